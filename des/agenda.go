@@ -18,6 +18,7 @@ const (
 type event struct {
 	key    uint64 // of its live entry in the agenda; 0 when it has none
 	proc   *Proc
+	berth  *berth // where the goroutine of proc was last parked; nil before it starts
 	waiter *waiter
 	call   func()
 	callID func(int)
@@ -43,66 +44,78 @@ const nearSize = 32 // a power of two, so that a mask does for a bounds check
 
 // The agenda is the event list. The earliest few events are in a sorted array,
 // which is all that most models need and the fastest way to take the next one.
-// The rest are in a heap, so that cost grows only with the logarithm.
+// The rest are on a ladder, whose cost hardly grows with their number.
 type agenda struct {
 	// near[1] to near[top] are sorted, latest first. near[0] is a fence, always
-	// stale, with the time and key of the first entry of far.
-	near   [nearSize]entry
-	top    uint
-	serial uint64 // never reset, so that a Timer of an earlier run matches nothing
-	far    heap
-	stale  int
-	fence  event
+	// stale, whose time and key part those entries from the entries of far.
+	near    [nearSize]entry
+	top     uint
+	serial  uint64 // never reset, so that a Timer of an earlier run matches nothing
+	far     ladder
+	stale   int
+	fence   event
+	drained []entry
 }
 
-func (a *agenda) clear() {
-	a.top, a.far, a.stale = 0, a.far[:0], 0
-	a.mendFence()
+// drain empties the agenda, and returns its live entries in no order. They are
+// valid until the next call.
+func (a *agenda) drain() []entry {
+	a.drained = a.far.drain(append(a.drained[:0], a.near[1:a.top+1]...))
+	a.top, a.stale, a.far.floor = 0, 0, 0
+	a.openFence()
+	return slices.DeleteFunc(a.drained, entry.stale)
 }
 
-func (a *agenda) mendFence() {
-	a.near[0] = entry{math.MaxUint64, math.MaxUint64, &a.fence}
-	if len(a.far) > 0 {
-		a.near[0].when, a.near[0].key = a.far[0].when, a.far[0].key
-	}
+// openFence moves the fence past every finite time.
+func (a *agenda) openFence() {
+	a.near[0] = entry{math.Float64bits(math.Inf(1)), math.MaxUint64, &a.fence}
 }
 
 // pending returns the number of live entries.
-func (a *agenda) pending() int { return int(a.top) + len(a.far) - a.stale }
+func (a *agenda) pending() int { return int(a.top) + a.far.len - a.stale }
 
 // first returns an entry that no live one precedes. It may be stale.
 func (a *agenda) first() *entry { return &a.near[a.top%nearSize] }
 
-// second returns the entry after first, which must be live.
-func (a *agenda) second() *entry { return &a.near[(a.top-1)%nearSize] }
+func (a *agenda) newKey(rank uint64) uint64 {
+	a.serial++
+	return rank | a.serial
+}
 
 // add schedules e, which has no live entry, at the non-negative time t.
 func (a *agenda) add(e *event, t float64, rank uint64) {
-	a.serial++
-	when, key, i := math.Float64bits(t), rank|a.serial, a.top
+	when, key := math.Float64bits(t), a.newKey(rank)
 	e.key = key
-	if i == nearSize-1 || a.near[0].before(when, key) {
+	if a.top == nearSize-1 || a.near[0].before(when, key) {
 		a.spill(entry{when, key, e})
 		return
 	}
 	a.top++
-	for ; a.near[i%nearSize].before(when, key); i-- {
-		a.near[(i+1)%nearSize] = a.near[i%nearSize]
+	a.insert(entry{when, key, e})
+}
+
+// insert puts x, which is within the fence, in the vacant top of near, or as far below as x belongs.
+func (a *agenda) insert(x entry) {
+	i := a.top
+	for ; a.near[(i-1)%nearSize].before(x.when, x.key); i-- {
+		a.near[i%nearSize] = a.near[(i-1)%nearSize]
 	}
-	a.near[(i+1)%nearSize] = entry{when, key, e}
+	a.near[i%nearSize] = x
 }
 
 // spill adds x, which belongs in far or finds near full.
 func (a *agenda) spill(x entry) {
-	if i := 1; x.before(a.near[i].when, a.near[i].key) && a.top == nearSize-1 {
-		latest := a.near[i]
-		for ; i < nearSize-1 && x.before(a.near[i+1].when, a.near[i+1].key); i++ {
-			a.near[i] = a.near[i+1]
+	if fence := &a.near[0]; !fence.before(x.when, x.key) {
+		if i := 1; x.before(a.near[i].when, a.near[i].key) {
+			latest := a.near[i]
+			for ; i < nearSize-1 && x.before(a.near[i+1].when, a.near[i+1].key); i++ {
+				a.near[i] = a.near[i+1]
+			}
+			a.near[i], x = x, latest
 		}
-		a.near[i], x = x, latest
+		fence.when, fence.key = x.when, x.key
 	}
 	a.far.push(x)
-	a.mendFence()
 }
 
 // settle makes first live, or returns false if no event is left.
@@ -112,7 +125,7 @@ func (a *agenda) settle() bool {
 		case a.top > 0:
 			a.top--
 			a.stale--
-		case len(a.far) > 0:
+		case a.far.len > 0:
 			a.refill()
 		default:
 			return false
@@ -121,17 +134,16 @@ func (a *agenda) settle() bool {
 	return true
 }
 
-// refill moves entries from far to the empty near. If that is all of them, the
-// heap is out of use again. Otherwise more than one would only slow add down.
+// refill moves the earliest entries of far to the empty near.
 func (a *agenda) refill() {
-	a.top = 1
-	if len(a.far) <= nearSize/2 {
-		a.top = uint(len(a.far))
+	a.openFence()
+	for _, x := range a.far.takeEarliest() {
+		a.top++
+		a.insert(x)
 	}
-	for i := a.top; i > 0; i-- {
-		a.near[i] = a.far.pop()
+	if a.far.len > 0 {
+		a.near[0].when, a.near[0].key = a.near[1].when, a.near[1].key
 	}
-	a.mendFence()
 }
 
 // cancel makes the entry of e stale, if it has one.
@@ -144,10 +156,20 @@ func (a *agenda) cancel(e *event) {
 func (a *agenda) drop(e *event) {
 	e.key = 0
 	// Sweep now and then, so that distant cancelled deadlines do not pile up.
-	if a.stale++; a.stale > nearSize/4 && a.stale > (int(a.top)+len(a.far))/2 {
-		a.top = uint(len(slices.DeleteFunc(a.near[1:a.top+1], entry.stale)))
-		a.far, a.stale = slices.DeleteFunc(a.far, entry.stale), 0
-		a.far.order()
-		a.mendFence()
+	if a.stale++; a.stale > nearSize/4 && a.stale > (int(a.top)+a.far.len)/2 {
+		a.sweep()
+	}
+}
+
+func (a *agenda) sweep() {
+	a.top = uint(len(slices.DeleteFunc(a.near[1:a.top+1], entry.stale)))
+	a.drained, a.stale = a.far.drain(a.drained[:0]), 0
+	for _, x := range a.drained {
+		if !x.stale() {
+			a.far.push(x)
+		}
+	}
+	if a.far.len == 0 {
+		a.openFence()
 	}
 }

@@ -119,7 +119,7 @@ func (s *Sim) abort(p *Proc, value any) {
 func (s *Sim) retire(home *berth) {
 	if !s.closing {
 		s.goexit = true
-		s.caller.berth.swap()
+		s.caller.wake.berth.swap()
 	}
 	home.gone = true
 }

@@ -60,7 +60,7 @@ func TestCancelledTimersDoNotPileUp(t *testing.T) {
 	for i := range 10_000 {
 		s.After(float64(i), func() {}).Cancel()
 	}
-	if n := int(s.agenda.top) + len(s.agenda.far); n > nearSize {
+	if n := int(s.agenda.top) + s.agenda.far.len; n > nearSize {
 		t.Errorf("%d entries for no timer", n)
 	}
 }

@@ -22,7 +22,6 @@ const (
 // function returns, so do not keep it: other processes refer to a [Handle].
 type Proc struct {
 	sim   *Sim
-	berth *berth // where its goroutine was last parked; nil before it starts
 	wake  event
 	state state
 	// roused says that the present wait is to end in a panic, not a return.
@@ -99,54 +98,79 @@ func (p *Proc) String() string {
 // lets the events already scheduled for this time run first.
 func (p *Proc) Hold(d float64) {
 	s := p.sim
-	if !s.validDelay(d) {
-		s.failDelay("Hold", d)
+	if !s.quick(p) || !(d >= 0) {
+		p.holdWithChecks(d)
+		return
 	}
-	if s.current != p || len(p.interrupts) > 0 || s.log != nil {
-		p.beginHold(d)
-	}
-	t := s.now + d
-	if math.Float64bits(t) < s.agenda.first().when && s.events < s.checkAt {
-		s.now = t // nothing comes between
+	a, t := &s.agenda, s.now+d
+	first, when := a.first(), math.Float64bits(t)
+	if when < first.when { // nothing comes between
+		s.now = t
 		s.events++
 		return
 	}
 	p.state, p.due = holding, t
-	b := s.trade(p)
-	if b == nil {
-		s.agenda.add(&p.wake, t, rankOrdinary)
-		b = s.dispatch(p)
+	var b *berth
+	if next := first.event; next.proc != nil && !first.stale() && first.when < when && when < a.near[0].when {
+		// Another process is next. This is add and dispatch in one: p takes over its place.
+		s.now, s.current, next.key = math.Float64frombits(first.when), next.proc, 0
+		s.events++
+		p.wake.key = a.newKey(rankOrdinary)
+		a.insert(entry{when, p.wake.key, &p.wake})
+		if b = next.berth; b == nil {
+			b = s.idleBerth()
+		}
+		p.wake.berth = b
+	} else {
+		if t > Forever {
+			s.failDelay("Hold", d)
+		}
+		a.add(&p.wake, t, rankOrdinary)
+		if b = s.dispatch(p); b == nil {
+			p.checkRoused()
+			return
+		}
 	}
-	switch { // suspend, spelt out: see swap
-	case b == nil:
-	case b.flip():
+	if b.flip() { // swap, spelt out
 		b.next()
-	default:
+	} else {
 		b.yield(struct{}{})
 	}
-	if p.roused {
-		p.raise()
+	p.checkRoused()
+}
+
+func (p *Proc) holdWithChecks(d float64) {
+	s := p.sim
+	if !s.validDelay(d) {
+		s.failDelay("Hold", d)
 	}
+	p.holdUntil(s.now+d, d)
 }
 
 // HoldUntil waits until time t, which must not be in the past.
 func (p *Proc) HoldUntil(t float64) {
+	p.sim.checkTime("HoldUntil", t)
+	p.holdUntil(math.Abs(t), t-p.sim.now)
+}
+
+func (p *Proc) holdUntil(t, delay float64) {
 	s := p.sim
-	s.checkTime("HoldUntil", t)
-	p.beginHold(t - s.now)
-	p.state, p.due = holding, math.Abs(t)
-	s.agenda.add(&p.wake, p.due, rankOrdinary)
+	if s.current == p && len(p.interrupts) > 0 {
+		p.interrupts[0].Remaining = delay
+	}
+	p.begin(s)
+	if s.log != nil {
+		s.trace("hold", p).Float64("delay", delay).Send()
+	}
+	p.state, p.due = holding, t
+	s.agenda.add(&p.wake, t, rankOrdinary)
 	p.suspend()
 }
 
-func (p *Proc) beginHold(d float64) {
-	if p.sim.current == p && len(p.interrupts) > 0 {
-		p.interrupts[0].Remaining = d
-	}
-	p.begin(p.sim)
-	if p.sim.log != nil {
-		p.sim.trace("hold", p).Float64("delay", d).Send()
-	}
+// quick reports whether p may take a short cut through a wait on a part of s:
+// it is running, and no interrupt, trace, limit or Stop needs attention.
+func (s *Sim) quick(p *Proc) bool {
+	return s.current == p && s.events < s.checkAt && len(p.interrupts) == 0
 }
 
 // begin opens every wait on a part of s.
@@ -178,6 +202,10 @@ func (p *Proc) suspend() {
 	if b := p.sim.dispatch(p); b != nil {
 		b.swap()
 	}
+	p.checkRoused()
+}
+
+func (p *Proc) checkRoused() {
 	if p.roused {
 		p.raise()
 	}
@@ -191,7 +219,7 @@ func (p *Proc) finish(in *Interrupt) {
 	s.live = s.live[:len(s.live)-1]
 	s.freeProcs = append(s.freeProcs, p)
 	s.agenda.cancel(&p.wake)
-	p.serial, p.berth, p.roused, p.forgotten = 0, nil, false, 0
+	p.serial, p.wake.berth, p.roused, p.forgotten = 0, nil, false, 0
 	p.interrupts = p.interrupts[:0]
 
 	if len(p.waits) > 0 {
@@ -224,13 +252,13 @@ func (s *Sim) endProcesses() {
 			p.state, p.roused = ending, true
 		}
 		for _, p := range s.doomed {
-			if p.berth == nil {
+			if p.wake.berth == nil {
 				p.finish(nil)
 				continue
 			}
 			s.current = nil // so that any further wait is refused
-			s.caller.berth = p.berth
-			p.berth.swap()
+			s.caller.wake.berth = p.wake.berth
+			p.wake.berth.swap()
 		}
 	}
 	s.log, s.running, s.current = log, false, nil

@@ -70,9 +70,7 @@ func (q Request) acquire(p *Proc, patience float64, returning bool) bool {
 	default:
 		b.yield(struct{}{})
 	}
-	if p.roused {
-		p.raise()
-	}
+	p.checkRoused()
 	return p.endWait() == 0
 }
 

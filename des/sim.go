@@ -46,7 +46,7 @@ type Sim struct {
 func New() *Sim {
 	s := &Sim{limits: defaultLimits()}
 	s.caller.sim, s.caller.wake.proc = s, &s.caller
-	s.agenda.clear()
+	s.agenda.openFence()
 	return s
 }
 
@@ -112,7 +112,7 @@ func (s *Sim) dispatch(p *Proc) *berth {
 		}
 	}
 	s.current = next
-	b := next.berth
+	b := next.wake.berth
 	switch {
 	case next == p:
 		return nil
@@ -121,27 +121,8 @@ func (s *Sim) dispatch(p *Proc) *berth {
 	case b == nil:
 		b = s.idleBerth()
 	}
-	p.berth = b
+	p.wake.berth = b
 	return b
-}
-
-// trade is a short cut for scheduling p at p.due and dispatching, when just one
-// event comes before that and it resumes a process: p takes over its entry. In
-// any other case it does nothing, and returns nil.
-func (s *Sim) trade(p *Proc) *berth {
-	a := &s.agenda
-	first, when := a.first(), math.Float64bits(p.due)
-	next := first.event.proc
-	if !s.clearToGo() || next == nil || next.berth == nil || first.when >= when || when >= a.second().when {
-		return nil
-	}
-	s.events++
-	s.now, s.current, next.wake.key = math.Float64frombits(first.when), next, 0
-	a.serial++
-	p.wake.key = rankOrdinary | a.serial
-	*first = entry{when, p.wake.key, &p.wake}
-	p.berth = next.berth
-	return p.berth
 }
 
 // clearToGo reports whether advance can be called with no more ado.
@@ -189,20 +170,13 @@ func (s *Sim) Close() {
 }
 
 func (s *Sim) dropEvents() {
-	a := &s.agenda
-	for _, entries := range [][]entry{a.near[:a.top+1], a.far} {
-		for _, x := range entries {
-			if x.stale() {
-				continue
-			}
-			x.event.key = 0
-			switch w := x.event.waiter; {
-			case w == nil:
-				s.freeEvent(x.event)
-			case w.queue == nil: // else its queue frees it
-				s.freeWaiter(w)
-			}
+	for _, x := range s.agenda.drain() {
+		x.event.key = 0
+		switch w := x.event.waiter; {
+		case w == nil:
+			s.freeEvent(x.event)
+		case w.queue == nil: // else its queue frees it
+			s.freeWaiter(w)
 		}
 	}
-	a.clear()
 }

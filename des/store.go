@@ -15,6 +15,7 @@ type Store[T any] struct {
 	compare  func(a, b T) int
 	items    []T // those from head on, in the order in which they leave
 	head     int
+	room     int  // while items is shorter than this, a put is no more than an append
 	cells    []*T // spare places for the item of a waiter
 }
 
@@ -34,7 +35,7 @@ func NewPriorityStore[T any](s *Sim, name string, capacity int, compare func(a, 
 
 func (st *Store[T]) reset() {
 	clear(st.items)
-	st.items, st.head, st.used = st.items[:0], 0, false
+	st.items, st.head, st.room, st.used = st.items[:0], 0, 0, false
 	st.buffer.reset(st.sim)
 }
 
@@ -42,26 +43,22 @@ func (st *Store[T]) reset() {
 func (st *Store[T]) Len() int { return len(st.items) - st.head }
 
 // Put adds item, waiting for room if need be.
-func (st *Store[T]) Put(p *Proc, item T) { st.PutWithin(p, item, Forever) }
+func (st *Store[T]) Put(p *Proc, item T) {
+	s := st.sim
+	if n := len(st.items); n < st.room && st.getters.head == nil && s.quick(p) {
+		s.events++
+		st.items = st.items[:n+1]
+		st.items[n] = item
+		st.contents.add(1, s.now)
+		return
+	}
+	st.PutWithin(p, item, Forever)
+}
 
 // PutWithin is like Put, but gives up after patience and returns false.
 func (st *Store[T]) PutWithin(p *Proc, item T, patience float64) bool {
 	p.begin(st.sim)
 	st.sim.checkPatience(patience)
-	if st.simple() && len(st.items) < min(st.capacity, cap(st.items)) {
-		st.pushBack(item)
-		p.passed()
-		return true
-	}
-	return st.put(p, item, patience)
-}
-
-// simple reports whether a put that has room is no more than an append.
-func (st *Store[T]) simple() bool {
-	return st.used && st.compare == nil && st.getters.head == nil && st.sim.log == nil
-}
-
-func (st *Store[T]) put(p *Proc, item T, patience float64) bool {
 	if st.TryPut(item) {
 		p.passed()
 		return true
@@ -93,6 +90,10 @@ func (st *Store[T]) TryPut(item T) bool {
 
 // Get removes the next item, waiting for one if need be.
 func (st *Store[T]) Get(p *Proc) T {
+	if s := st.sim; st.Len() > 0 && st.putters.head == nil && s.quick(p) {
+		s.events++
+		return st.popFront()
+	}
 	item, _ := st.GetMatchWithin(p, nil, Forever)
 	return item
 }
@@ -114,11 +115,6 @@ func (st *Store[T]) GetMatch(p *Proc, match func(T) bool) T {
 func (st *Store[T]) GetMatchWithin(p *Proc, match func(T) bool, patience float64) (T, bool) {
 	p.begin(st.sim)
 	st.sim.checkPatience(patience)
-	if st.Len() > 0 && match == nil && st.putters.head == nil && st.sim.log == nil {
-		item := st.popFront()
-		p.passed()
-		return item, true
-	}
 	if item, ok := st.take(match); ok {
 		p.passed()
 		return item, true
@@ -136,9 +132,7 @@ func (st *Store[T]) GetMatchWithin(p *Proc, match func(T) bool, patience float64
 	default:
 		b.yield(struct{}{})
 	}
-	if p.roused {
-		p.raise()
-	}
+	p.checkRoused()
 	return st.freeCell(cell), p.endWait() == 0
 }
 
@@ -171,17 +165,13 @@ func (st *Store[T]) insert(item T) {
 		st.items, st.head = slices.Delete(st.items, 0, st.head), 0
 	}
 	if st.compare == nil {
-		st.pushBack(item)
-		return
+		st.items = append(st.items, item)
+		st.room = min(st.capacity, cap(st.items))
+	} else {
+		live := st.items[st.head:]
+		i := sort.Search(len(live), func(i int) bool { return st.compare(item, live[i]) < 0 })
+		st.items = slices.Insert(st.items, st.head+i, item)
 	}
-	live := st.items[st.head:]
-	i := sort.Search(len(live), func(i int) bool { return st.compare(item, live[i]) < 0 })
-	st.items = slices.Insert(st.items, st.head+i, item)
-	st.contents.add(1, st.sim.now)
-}
-
-func (st *Store[T]) pushBack(item T) {
-	st.items = append(st.items, item)
 	st.contents.add(1, st.sim.now)
 }
 

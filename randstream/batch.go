@@ -51,5 +51,6 @@ func (s *Stream) takeFromBatch() {
 	set := s.set
 	at := set.place()
 	at += s.slot * set.batch.Runs
-	s.base, s.u, s.x, s.bufX = 0, set.batchUniforms[at:at+1], set.batch.Variates[at:at+1], s.bufX[:0]
+	s.rebase(0)
+	s.u, s.x, s.bufX = set.batchUniforms[at:at+1], set.batch.Variates[at:at+1], s.bufX[:0]
 }

@@ -70,7 +70,7 @@ func NewSet(source Source, specs ...Spec) (*Set, error) {
 			spec.Dist = dist.Uniform(0, 1)
 		}
 		s := &set.streams[i]
-		*s = Stream{spec: spec, set: set, expect: spec.Draws, slot: -1}
+		*s = Stream{spec: spec, set: set, expect: spec.Draws, slot: -1, last: -1}
 		set.byName[spec.Name] = s
 		if spec.Draws == 1 {
 			s.slot, set.singles = len(set.singles), append(set.singles, s)

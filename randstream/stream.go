@@ -35,7 +35,7 @@ type Stream struct {
 	// x and u are the variates and uniforms at hand, from index base on.
 	x, u  []float64
 	base  int
-	next  int // the index that Next reads
+	last  int // the index that Next read last, less base
 	reach int // one past the highest index read by entity
 
 	bufX, bufU []float64 // the stream's own storage; x and u may lie in the set's instead
@@ -51,22 +51,32 @@ func (s *Stream) Spec() Spec { return s.spec }
 
 // Next returns the variate at the next index, starting from 0 in each run.
 func (s *Stream) Next() float64 {
-	i := s.next
-	s.next++
-	if j := i - s.base; uint(j) < uint(len(s.x)) {
-		return s.x[j]
+	// This is as much as the compiler will inline.
+	if s.last++; uint(s.last) < uint(len(s.x)) {
+		return s.x[s.last]
 	}
-	_, x := s.miss(i, true)
+	return s.missLast()
+}
+
+//go:noinline
+func (s *Stream) missLast() float64 {
+	_, x := s.miss(s.base+s.last, true)
 	return x
 }
+
+// next returns the index that Next will read.
+func (s *Stream) next() int { return s.base + s.last + 1 }
+
+// rebase says that the draws at hand now start at index base.
+func (s *Stream) rebase(base int) { s.base, s.last = base, s.last+s.base-base }
 
 // NextBlock returns the variates of the next n calls of Next at once, or of the
 // next 256 if n is larger, which saves a call for each in a tight loop. The slice
 // must not be changed, and is valid until the stream's next call.
 func (s *Stream) NextBlock(n int) []float64 {
 	n = max(0, min(n, maxBlock))
-	if j := s.next - s.base; j >= 0 && j+n <= len(s.x) {
-		s.next += n
+	if j := s.last + 1; j >= 0 && j+n <= len(s.x) {
+		s.last += n
 		return s.x[j : j+n]
 	}
 	if s.set.watch != nil || n == 0 {
@@ -76,9 +86,9 @@ func (s *Stream) NextBlock(n int) []float64 {
 		}
 		return x
 	}
-	first := s.next
-	s.next += n
-	s.load(first, s.next-1)
+	first := s.next()
+	s.last += n
+	s.load(first, first+n-1)
 	return s.x[first-s.base:][:n]
 }
 
@@ -97,9 +107,8 @@ func (s *Stream) At(entity int) float64 {
 // NextUniform is like Next but returns the uniform, for a distribution that
 // depends on the model's state: pass it to that distribution's Quantile.
 func (s *Stream) NextUniform() float64 {
-	i := s.next
-	s.next++
-	return s.uniform(i, true)
+	s.last++
+	return s.uniform(s.base+s.last, true)
 }
 
 // UniformAt is like At but returns the uniform.
@@ -126,9 +135,9 @@ func (s *Stream) AtDraw(entity, draw int) float64 {
 // even if the run skipped some or read some twice.
 func (s *Stream) Used() int {
 	if s.slot >= 0 && s.set.batched {
-		return max(s.next, s.reach, 1)
+		return max(s.next(), s.reach, 1)
 	}
-	return max(s.next, s.reach)
+	return max(s.next(), s.reach)
 }
 
 // History returns uniforms and variates from index first on, without counting
@@ -201,11 +210,13 @@ func (s *Stream) load(i, last int) {
 	held := len(s.bufX)
 	switch {
 	case i < s.base || i-s.base > held+maxSkip:
-		s.base, held = i&^1, 0
+		s.rebase(i &^ 1)
+		held = 0
 	case held >= maxHeld:
 		copy(s.bufU, s.bufU[held-keepHeld:])
 		copy(s.bufX, s.bufX[held-keepHeld:])
-		s.base, held = s.base+held-keepHeld, keepHeld
+		s.rebase(s.base + held - keepHeld)
+		held = keepHeld
 	}
 	first := s.base + held
 	block := max(minBlock, held/4)
@@ -233,7 +244,7 @@ func (s *Stream) rewind() {
 	if s.spec.Draws == 0 {
 		s.expect = s.Used()
 	}
-	s.base, s.next, s.reach = 0, 0, 0
+	s.base, s.last, s.reach = 0, -1, 0
 	s.x, s.u = s.x[:0], s.u[:0]
 	s.bufX, s.bufU = s.bufX[:0], s.bufU[:0]
 }
