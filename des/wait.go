@@ -1,6 +1,9 @@
 package des
 
-import "errors"
+import (
+	"errors"
+	"slices"
+)
 
 // A source is something to wait for.
 type source interface {
@@ -100,19 +103,27 @@ func (p *Proc) beginCases(patience float64, cases []Case) {
 	}
 }
 
+// addWait returns a waiter for p, which keeps those of its earlier waits beyond the end of p.waits.
 func (p *Proc) addWait(from source) *waiter {
-	w := p.sim.newWaiter(p)
+	n := len(p.waits)
+	if n == cap(p.waits) {
+		p.growWaits()
+	}
+	p.waits = p.waits[:n+1]
+	w := p.waits[n]
 	w.source, w.priority, w.returning, w.filter = from, 0, false, nil
-	p.waits = append(p.waits, w)
+	w.since, w.satisfied = p.sim.now, false
 	return w
 }
 
-func (p *Proc) dropWaits() {
-	for _, w := range p.waits {
-		p.sim.freeWaiter(w)
+func (p *Proc) growWaits() {
+	p.waits = slices.Grow(p.waits, 1)
+	for i, all := len(p.waits), p.waits[:cap(p.waits)]; i < len(all); i++ {
+		all[i] = &waiter{proc: p}
 	}
-	p.waits = p.waits[:0]
 }
+
+func (p *Proc) dropWaits() { p.waits = p.waits[:0] }
 
 // enqueue begins a wait for w alone, which has been tried. The caller goes on
 // with suspend and endWait.
@@ -141,10 +152,13 @@ func (p *Proc) beginWait(deadline float64) {
 // case that was satisfied, or -1.
 func (p *Proc) endWait() int {
 	if len(p.waits) == 1 && p.waits[0].satisfied {
-		p.sim.freeWaiter(p.waits[0])
-		p.waits = p.waits[:0]
+		p.dropWaits()
 		return 0
 	}
+	return p.endOtherWait()
+}
+
+func (p *Proc) endOtherWait() int {
 	p.withdraw()
 	index := -1
 	for i, w := range p.waits {
