@@ -3,11 +3,11 @@ package des
 import "math/bits"
 
 const (
-	digitBits = 5
+	digitBits = 6
 	rungs     = (64 + digitBits - 1) / digitBits
 	pileSize  = 20 // a whole pile must fit in the agenda's near
-	// A bin of up to this many entries is due soon, and fits in the cache with its events.
-	soon = 2048
+	// A bin of fewer piles than this is due soon, and fits in the cache with its events.
+	soon = 100
 )
 
 // A ladder holds the events that are not due yet, and sorts them only as their
@@ -25,12 +25,14 @@ type ladder struct {
 	usedBins  [rungs]uint64                 // a bit for each that is not empty
 	usedRungs uint64
 	spare     *pile
+	fetched   uint64 // gives split a reason to read events, which brings many into the cache at once
 }
 
 // A pile is part of a bin. With slices instead, every bin would keep room for
 // the most that it ever held.
 type pile struct {
 	len     int
+	height  int   // the number of piles under it
 	under   *pile // full, as are those under it
 	entries [pileSize]entry
 }
@@ -62,7 +64,10 @@ func (l *ladder) newPile(under *pile) *pile {
 	if p == nil {
 		p = new(pile)
 	}
-	l.spare, p.under, p.len = p.under, under, 0
+	l.spare, p.under, p.len, p.height = p.under, under, 0, 0
+	if under != nil {
+		p.height = under.height + 1
+	}
 	return p
 }
 
@@ -103,13 +108,18 @@ func (l *ladder) takeEarliest() []entry {
 
 // split raises floor to the earliest time in the first bin, and sorts that bin again.
 func (l *ladder) split(bin *pile) {
-	floor := bin.entries[0].when
+	floor, keys := bin.entries[0].when, uint64(0)
 	for p := bin; p != nil; p = p.under {
 		for i := range p.entries[:p.len] {
 			floor = min(floor, p.entries[i].when)
 		}
+		if bin.height < soon {
+			for i := range p.entries[:p.len] {
+				keys |= p.entries[i].event.key
+			}
+		}
 	}
-	l.floor = floor
+	l.floor, l.fetched = floor, keys
 	for p := bin; p != nil; p = l.recycle(p) {
 		l.len -= p.len
 		for _, x := range p.entries[:p.len] {

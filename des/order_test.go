@@ -2,6 +2,7 @@ package des
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -51,6 +52,57 @@ func TestAgendaAgainstSorting(t *testing.T) {
 		churn()
 		if err := s.Run(); err != nil || len(want) > 0 || s.agenda.stale != 0 {
 			t.Fatalf("seed %d: error %v, %d events lost, %d stale", seed, err, len(want), s.agenda.stale)
+		}
+	}
+}
+
+// Whatever the law of the delays, every event that was not cancelled must fire once,
+// in order, also when a stopped run is given events earlier than any it has sorted.
+func TestLargeAgendaKeepsItsOrder(t *testing.T) {
+	laws := map[string]func(*rand.Rand) float64{
+		"exponential":   (*rand.Rand).ExpFloat64,
+		"all alike":     func(*rand.Rand) float64 { return 1 },
+		"a few values":  func(r *rand.Rand) float64 { return float64(r.IntN(4)) },
+		"every scale":   func(r *rand.Rand) float64 { return math.Ldexp(r.Float64(), r.IntN(2000)-1070) },
+		"two clusters":  func(r *rand.Rand) float64 { return float64(r.IntN(2))*1e9 + 1e-6*r.Float64() },
+		"last bit only": func(r *rand.Rand) float64 { return 1 + float64(r.IntN(200))*0x1p-52 },
+	}
+	for name, law := range laws {
+		rng, s := rand.New(rand.NewPCG(1, 2)), New()
+		var all, fired []entry
+		var timers []Timer
+		var fire func(int)
+		add := func(n int) {
+			for range n {
+				at := s.now + law(rng)
+				timers = append(timers, s.AtID(at, len(all), fire))
+				all = append(all, entry{when: math.Float64bits(at), key: uint64(len(all))})
+			}
+		}
+		fire = func(id int) {
+			fired = append(fired, entry{when: math.Float64bits(s.now), key: uint64(id)})
+			if len(all) < 60_000 {
+				add(rng.IntN(4))
+			}
+			if i := rng.IntN(len(all)); timers[i].Cancel() {
+				all[i].event = new(event)
+			}
+			if rng.IntN(500) == 0 {
+				s.Stop()
+			}
+		}
+		for add(10_000); s.agenda.pending() > 0; {
+			if err := s.Run(); err != nil {
+				t.Fatal(err)
+			}
+			if len(all) < 60_000 {
+				add(3 * nearSize)
+			}
+		}
+		want := slices.DeleteFunc(all, func(x entry) bool { return x.event != nil })
+		slices.SortStableFunc(want, func(a, b entry) int { return cmp.Compare(a.when, b.when) })
+		if !slices.Equal(fired, want) {
+			t.Errorf("%s: %d events fired, which are not the %d scheduled in their order", name, len(fired), len(want))
 		}
 	}
 }

@@ -155,10 +155,6 @@ func (p *Proc) endWait() int {
 		p.dropWaits()
 		return 0
 	}
-	return p.endOtherWait()
-}
-
-func (p *Proc) endOtherWait() int {
 	p.withdraw()
 	index := -1
 	for i, w := range p.waits {
