@@ -57,9 +57,7 @@ func (d *beta) Quantile(u float64) float64 {
 
 func (d *beta) invert(x, u []float64) {
 	d.table.invert(x, u)
-	for i, t := range x {
-		x[i] = stretch(t, d.lo, d.hi)
-	}
+	stretchAll(x, x, d.lo, d.hi)
 }
 
 func (d *beta) upperQuantile(p float64) float64 {

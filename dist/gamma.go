@@ -1,6 +1,10 @@
 package dist
 
-import "math"
+import (
+	"math"
+
+	"github.com/desrun/desrun/internal/vec"
+)
 
 // Gamma returns the gamma distribution with the given shape and mean. Its
 // variance is mean*mean/shape.
@@ -66,9 +70,7 @@ func (d *gamma) Quantile(u float64) float64 {
 
 func (d *gamma) invert(x, u []float64) {
 	d.table.invert(x, u)
-	for i := range x {
-		x[i] *= d.mean
-	}
+	vec.Scale(x, x, d.mean)
 }
 
 func (d *gamma) CDF(x float64) float64 {

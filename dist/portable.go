@@ -1,6 +1,10 @@
 package dist
 
-import "math"
+import (
+	"math"
+
+	"github.com/desrun/desrun/internal/vec"
+)
 
 // The math package rounds exp and log differently from one processor to the
 // next, and some compilers fuse a product with a sum. Draws are computed with
@@ -26,7 +30,7 @@ func exp(x float64) float64 {
 	const round = 0x1.8p52 // adding this leaves no bits for a fraction
 	k := mul(x, math.Log2E) + round - round
 	r := x - mul(k, ln2Hi) - mul(k, ln2Lo)
-	y := 1 + (r + mul(r*r, polynomial(&expSeries, r)))
+	y := 1 + (r + mul(r*r, vec.Polynomial(&expSeries, r)))
 	if math.Abs(k) > 1000 {
 		return math.Ldexp(y, int(k))
 	}
@@ -68,7 +72,7 @@ func logRatio(r, d float64) float64 {
 // logNearOne returns log(1+d) = 2 atanh(d/(2+d)), for 1+d within a factor sqrt(2) of 1.
 func logNearOne(d float64) float64 {
 	s := d / (2 + d)
-	return d - mul(s, d-mul(s*s, polynomial(&atanhSeries, s*s)))
+	return d - mul(s, d-mul(s*s, vec.Polynomial(&atanhSeries, s*s)))
 }
 
 // atanhSeries is that of 2 (atanh(s) - s) / s^3 in s^2.
@@ -76,25 +80,9 @@ var atanhSeries = coefficients{
 	2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13, 2. / 15, 2. / 17, 2. / 19, 2. / 21, 2. / 23, 2. / 25, 2. / 27,
 }
 
-const degree = 12
+const degree = vec.Degree
 
-// coefficients are those of a polynomial, the constant first.
-type coefficients [degree + 1]float64
-
-// polynomial uses Estrin's scheme, whose products can run side by side.
-func polynomial(c *coefficients, t float64) float64 {
-	return estrin(c[0], cubic(c, 1, t), cubic(c, 5, t), cubic(c, 9, t), t)
-}
-
-// cubic and estrin are the parts of polynomial, each small enough to be inlined.
-func cubic(c *coefficients, i int, t float64) float64 {
-	return c[i] + float64(c[i+1]*t) + float64((c[i+2]+float64(c[i+3]*t))*(t*t))
-}
-
-func estrin(constant, low, mid, top, t float64) float64 {
-	t4 := (t * t) * (t * t)
-	return constant + float64((low+float64((mid+float64(top*t4))*t4))*t)
-}
+type coefficients = vec.Coefficients
 
 // stirlingError returns log Gamma(a) less Stirling's approximation to it.
 func stirlingError(a float64) float64 {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"sync/atomic"
+
+	"github.com/desrun/desrun/internal/vec"
 )
 
 // A table interpolates the quantile function of a gamma or beta distribution.
@@ -54,23 +56,39 @@ func octaveOf(p float64) uint64 { return 1021 - math.Float64bits(p)>>52 }
 // quantile is defined for 0 < u < 1.
 func (t *table) quantile(u float64) float64 { return t.tail(nearerTail(u)) }
 
-// invert is quantile for a block. The usual case makes no call, so that
-// successive draws overlap in the processor.
+// invert is quantile for a block. It finds the polynomials first, so that they can
+// be evaluated side by side, and then solves for the few draws that have none.
 func (t *table) invert(x, u []float64) {
-	x = x[:len(u)]
+	var polynomials [64]*coefficients
+	for len(u) > 0 {
+		n := min(len(u), len(polynomials))
+		t.locate(polynomials[:n], x[:n], u[:n])
+		vec.Polynomials(x[:n], polynomials[:])
+		for i, xi := range x[:n] {
+			if !(xi >= 0) {
+				x[i] = t.quantile(u[i])
+			}
+		}
+		x, u = x[n:], u[n:]
+	}
+}
+
+// locate finds each uniform's polynomial, and its position there.
+func (t *table) locate(polynomials []*coefficients, at, u []float64) {
 	for i, ui := range u {
+		c, position := &missing, 0.0
 		side, p := nearerTail(ui)
 		if octave := octaveOf(p); octave < octaves {
 			if pc := t.pieces[side][octave].Load(); pc != nil {
-				c, at := pc.partAt(p)
-				if x[i] = estrin(c[0], cubic(c, 1, at), cubic(c, 5, at), cubic(c, 9, at), at); x[i] >= 0 {
-					continue
-				}
+				c, position = pc.partAt(p)
 			}
 		}
-		x[i] = t.tail(side, p)
+		polynomials[i], at[i] = c, position
 	}
 }
+
+// missing stands for the polynomial of a piece that is not built.
+var missing = coefficients{math.NaN()}
 
 // upperQuantile returns quantile(1-p).
 func (t *table) upperQuantile(p float64) float64 {
@@ -90,7 +108,7 @@ func (t *table) tail(side uint64, p float64) float64 {
 	if pc == nil {
 		pc = t.build(side, octave)
 	}
-	if x := polynomial(pc.partAt(p)); x >= 0 {
+	if x := vec.Polynomial(pc.partAt(p)); x >= 0 {
 		return x
 	}
 	return t.solve(side, p)
@@ -156,7 +174,7 @@ func interpolate(v *solver, lo, hi float64) (poly coefficients, ok bool) {
 	for _, i := range probed {
 		slope := math.Abs(x[i]-x[i+1]) / (half * (nodes[i] - nodes[i+1]))
 		rounding := mul(probes[i], 0x1p-51)
-		if !(math.Abs(polynomial(&poly, between(i))-probes[i]) <= mul(tolerance, slope)+rounding) {
+		if !(math.Abs(vec.Polynomial(&poly, between(i))-probes[i]) <= mul(tolerance, slope)+rounding) {
 			return poly, false
 		}
 	}

@@ -1,5 +1,7 @@
 package dist
 
+import "github.com/desrun/desrun/internal/vec"
+
 // Uniform returns the continuous uniform distribution between lo and hi.
 func Uniform(lo, hi float64) Dist { return uniformFamily.of(lo, hi) }
 
@@ -32,10 +34,13 @@ func (d *uniform) Quantile(u float64) float64 {
 	return stretch(u, d.lo, d.hi)
 }
 
-func (d *uniform) invert(x, u []float64) {
-	for i, ui := range u {
-		x[i] = stretch(ui, d.lo, d.hi)
-	}
+func (d *uniform) invert(x, u []float64) { stretchAll(x, u, d.lo, d.hi) }
+
+// stretchAll is stretch for a block, in which no t is negative.
+func stretchAll(x, t []float64, lo, hi float64) {
+	vec.Scale(x, t, hi-lo)
+	vec.Shift(x, x, lo)
+	vec.Cap(x, x, hi)
 }
 
 // stretch maps [0, 1] to [lo, hi]. The conversion forbids a fused multiply-add,

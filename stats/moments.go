@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/desrun/desrun/internal/vec"
 )
@@ -162,25 +163,19 @@ func (m *Moments) AddColumns(cols []float64, n int) {
 		// Centred this far towards the old mean, the products include the
 		// term for the distance between the old and the new means.
 		centre := mean - float64(pull*delta)
-		for k := range col {
-			col[k] -= centre
-		}
-		row := m.row(i)
-		for j := range row {
-			row[j] += vec.Dot(col, cols[j*n:][:n])
-		}
+		vec.Shift(col, col, -centre)
+		vec.AddDots(m.row(i), col, cols)
 	}
 	m.n += int64(n)
 }
 
 // average returns the mean of x, which is not empty; exactly, if x is constant.
 func average(x []float64) float64 {
-	for _, v := range x[1:] {
-		if v != x[0] {
-			return vec.Sum(x) / float64(len(x))
-		}
+	mean := vec.Sum(x) / float64(len(x))
+	if mean != x[0] && !slices.ContainsFunc(x, func(v float64) bool { return v != x[0] }) {
+		return x[0]
 	}
-	return x[0]
+	return mean
 }
 
 // Merge adds the observations of other. The last bits of the result depend on
@@ -192,10 +187,7 @@ func (m *Moments) Merge(other *Moments) {
 	if other.n == 0 {
 		return
 	}
-	products := m.data[m.dim:]
-	for k, v := range other.data[m.dim:] {
-		products[k] += v
-	}
+	vec.AddScaled(m.data[m.dim:], other.data[m.dim:], 1)
 	m.pool(other.means(), other.n)
 }
 

@@ -70,16 +70,48 @@ func normal(x, u []float64, mean, sd float64) {
 	normalGo(x, u, mean, sd)
 }
 
-func raise(t, a, b []float64) {
+func polynomials(t []float64, c []*Coefficients) {
 	n := vectorPart(len(t))
 	if n > 0 {
-		raiseAVX2(&t[0], &a[0], &b[0], n)
+		polynomialsAVX2(&t[0], &c[0], n)
 	}
-	raiseGo(t[n:], a[n:], b[n:])
+	polynomialsGo(t[n:], c[n:])
+}
+
+func transpose(dst, src Matrix, rows, columns int) {
+	if !useAVX2 || rows < width || columns < width {
+		transposeGo(dst, src, rows, columns)
+		return
+	}
+	// What is left over is done as a last strip, which overlaps the one before.
+	type strip struct{ first, n int }
+	strips := func(n int) [2]strip { return [2]strip{{0, vectorPart(n)}, {n - width, width * min(1, n%width)}} }
+	for _, r := range strips(rows) {
+		for _, c := range strips(columns) {
+			if r.n > 0 && c.n > 0 {
+				transposeAVX2(&dst.Values[c.first*dst.Stride+r.first], dst.Stride, &src.Values[r.first*src.Stride+c.first], src.Stride, r.n, c.n)
+			}
+		}
+	}
+}
+
+func addDots(dst, a, b []float64) {
+	for n := len(a); useAVX2 && n > 0 && n%16 == 0 && len(dst) >= 3; dst, b = dst[3:], b[3*n:] {
+		addThreeDotsAVX2(&dst[0], &a[0], &b[0], n)
+	}
+	addDotsGo(dst, a, b)
 }
 
 //go:noescape
-func raiseAVX2(t, a, b *float64, n int)
+func polynomialsAVX2(t *float64, c **Coefficients, n int)
+
+//go:noescape
+func transposeAVX2(dst *float64, dstStride int, src *float64, srcStride, rows, columns int)
+
+// addThreeDotsAVX2 takes a positive multiple of 16 for n.
+//
+//go:noescape
+func addThreeDotsAVX2(dst, a, b *float64, n int)
 
 //go:noescape
 func uniformsAVX2(dst *float64, n int, key uint64, start *Counter)

@@ -9,4 +9,8 @@ func TestWithoutAVX2(t *testing.T) {
 	defer func(had bool) { useAVX2 = had }(useAVX2)
 	useAVX2 = false
 	TestBitsAreFrozen(t)
+	TestValueByValue(t)
+	TestPolynomials(t)
+	TestTranspose(t)
+	TestAddDots(t)
 }

@@ -1,5 +1,5 @@
-// Package vec generates uniforms, inverts the exponential and normal distributions and does sums
-// and maxima, a block at a time.
+// Package vec generates uniforms, inverts the exponential and normal distributions and does the
+// arithmetic of tables, schedules and moments, a block at a time.
 // It uses AVX2 where the processor has it, unless built with the purego tag.
 //
 // Every result has the same bits on every path and architecture, and a draw does not depend on

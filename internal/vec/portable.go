@@ -12,7 +12,27 @@ func exponential(x, u []float64, mean float64) { exponentialGo(x, u, mean) }
 
 func normal(x, u []float64, mean, sd float64) { normalGo(x, u, mean, sd) }
 
-func raise(t, a, b []float64) { raiseGo(t, a, b) }
+func raise(dst, a, b []float64) { raiseGo(dst, a, b) }
+
+func reach(dst, a, b []float64) { reachGo(dst, a, b) }
+
+func multiply(dst, a, b []float64) { multiplyGo(dst, a, b) }
+
+func addScaled(dst, a []float64, factor float64) { addScaledGo(dst, a, factor) }
+
+func scale(dst, a []float64, factor float64) { scaleGo(dst, a, factor) }
+
+func divide(dst, a []float64, divisor float64) { divideGo(dst, a, divisor) }
+
+func shift(dst, a []float64, term float64) { shiftGo(dst, a, term) }
+
+func capAt(dst, a []float64, limit float64) { capAtGo(dst, a, limit) }
+
+func polynomials(t []float64, c []*Coefficients) { polynomialsGo(t, c) }
+
+func transpose(dst, src Matrix, rows, columns int) { transposeGo(dst, src, rows, columns) }
+
+func addDots(dst, a, b []float64) { addDotsGo(dst, a, b) }
 
 func sum(a []float64) float64 { return sumGo(a) }
 

@@ -8,6 +8,30 @@ func Sum(a []float64) float64 { return sum(a) }
 // It panics if b is shorter than a.
 func Dot(a, b []float64) float64 { return dot(a, b[:len(a):len(b)]) }
 
+// FirstNonFinite returns the index of the first NaN or infinity in a, or -1.
+func FirstNonFinite(a []float64) int {
+	const few = 8 // for which a look at each is quicker than their sum
+	if len(a) > few && Sum(a)*0 == 0 {
+		return -1
+	}
+	for i, x := range a {
+		if x*0 != 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+// AddDots adds to dst[j] the [Dot] of a with the j-th run of len(a) values in b.
+// It panics if b is too short for that.
+func AddDots(dst, a, b []float64) { addDots(dst, a, b[:len(dst)*len(a):len(b)]) }
+
+func addDotsGo(dst, a, b []float64) {
+	for j := range dst {
+		dst[j] += Dot(a, b[j*len(a):])
+	}
+}
+
 // lanes stands for one vector register.
 type lanes struct{ a, b, c, d float64 }
 

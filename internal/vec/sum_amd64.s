@@ -85,3 +85,54 @@ TEXT ·dot(SB), NOSPLIT, $0-56
 
 portable:
 	JMP ·dotGo(SB)
+
+// THREE4 adds four products to one accumulator of each of three dots, which share the load of a.
+#define THREE4(offset, first, second, third) \
+	VMOVUPD offset(SI), Y12;            \
+	VMULPD  offset(DI), Y12, Y13;       \
+	VMULPD  offset(DI)(BX*8), Y12, Y14; \
+	VMULPD  offset(DI)(DX*8), Y12, Y12; \
+	VADDPD  Y13, first, first;          \
+	VADDPD  Y14, second, second;        \
+	VADDPD  Y12, third, third
+
+#define CLEAR(a, b, c, d) VXORPD a, a, a; VXORPD b, b, b; VXORPD c, c, c; VXORPD d, d, d
+
+// FINISH folds four accumulators as ADD_UP does, and adds the total at offset bytes past AX.
+#define FINISH(offset, a, b, c, d) \
+	VADDPD       b, a, a;              \
+	VADDPD       d, c, c;              \
+	VADDPD       c, a, Y12;            \
+	VEXTRACTF128 $1, Y12, X13;         \
+	VADDPD       X13, X12, X12;        \
+	VUNPCKHPD    X12, X12, X13;        \
+	VADDSD       X13, X12, X12;        \
+	VADDSD       offset(AX), X12, X12; \
+	VMOVSD       X12, offset(AX)
+
+// func addThreeDotsAVX2(dst, a, b *float64, n int)
+TEXT ·addThreeDotsAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DI
+	MOVQ n+24(FP), CX
+	MOVQ CX, BX
+	LEAQ (CX)(CX*1), DX
+	CLEAR(Y0, Y1, Y2, Y3)
+	CLEAR(Y4, Y5, Y6, Y7)
+	CLEAR(Y8, Y9, Y10, Y11)
+
+sixteen:
+	THREE4(0, Y0, Y4, Y8)
+	THREE4(32, Y1, Y5, Y9)
+	THREE4(64, Y2, Y6, Y10)
+	THREE4(96, Y3, Y7, Y11)
+	ADDQ $128, SI
+	ADDQ $128, DI
+	SUBQ $16, CX
+	JNZ  sixteen
+	FINISH(0, Y0, Y1, Y2, Y3)
+	FINISH(8, Y4, Y5, Y6, Y7)
+	FINISH(16, Y8, Y9, Y10, Y11)
+	VZEROUPPER
+	RET

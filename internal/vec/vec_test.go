@@ -15,7 +15,8 @@ const longest = 150
 func checkBits(t *testing.T, name string, got, want []float64) {
 	t.Helper()
 	for i := range want {
-		if math.Float64bits(got[i]) != math.Float64bits(want[i]) {
+		// Which NaN comes of two differs between processors.
+		if math.Float64bits(got[i]) != math.Float64bits(want[i]) && (!math.IsNaN(got[i]) || !math.IsNaN(want[i])) {
 			t.Fatalf("%s: value %d of %d is %x, want %x", name, i, len(want), got[i], want[i])
 		}
 	}
@@ -69,6 +70,11 @@ func TestShortInputPanics(t *testing.T) {
 	short := long[:7]
 	for name, call := range map[string]func(){
 		"Dot":         func() { Dot(long, short) },
+		"AddDots":     func() { AddDots(long[:2], long[:4], short) },
+		"Raise":       func() { Raise(long, long, short) },
+		"Scale":       func() { Scale(long, short, 1) },
+		"Polynomials": func() { Polynomials(long, make([]*Coefficients, 7, 8)) },
+		"Transpose":   func() { Transpose(Matrix{long, 4}, Matrix{short, 2}, 4, 2) },
 		"Exponential": func() { Exponential(long, short, 1) },
 		"Normal":      func() { Normal(long, short, 0, 1) },
 	} {

@@ -1,0 +1,87 @@
+package vec
+
+// The functions of this file work value by value. Each panics if an input is shorter
+// than dst. An input may be dst itself, but must not overlap it otherwise.
+
+// Raise sets dst[i] to a[i] + b[i] where that is greater: one step of a longest path.
+func Raise(dst, a, b []float64) { raise(dst, fit(a, dst), fit(b, dst)) }
+
+// Reach sets dst[i] to 1 where a[i] + b[i] is at least dst[i], and else to 0.
+func Reach(dst, a, b []float64) { reach(dst, fit(a, dst), fit(b, dst)) }
+
+// Multiply sets dst[i] to a[i] * b[i].
+func Multiply(dst, a, b []float64) { multiply(dst, fit(a, dst), fit(b, dst)) }
+
+// AddScaled adds a[i] * factor to dst[i].
+func AddScaled(dst, a []float64, factor float64) { addScaled(dst, fit(a, dst), factor) }
+
+// Scale sets dst[i] to a[i] * factor.
+func Scale(dst, a []float64, factor float64) { scale(dst, fit(a, dst), factor) }
+
+// Divide sets dst[i] to a[i] / divisor.
+func Divide(dst, a []float64, divisor float64) { divide(dst, fit(a, dst), divisor) }
+
+// Shift sets dst[i] to a[i] + term.
+func Shift(dst, a []float64, term float64) { shift(dst, fit(a, dst), term) }
+
+// Cap sets dst[i] to a[i], or to limit where a[i] is greater.
+func Cap(dst, a []float64, limit float64) { capAt(dst, fit(a, dst), limit) }
+
+// fit cuts a to the length of dst, and panics if it is shorter.
+func fit(a, dst []float64) []float64 { return a[:len(dst):len(a)] }
+
+func raiseGo(dst, a, b []float64) {
+	for i, old := range dst {
+		if sum := a[i] + b[i]; sum > old {
+			dst[i] = sum
+		}
+	}
+}
+
+func reachGo(dst, a, b []float64) {
+	for i, level := range dst {
+		var reached int // a whole number, which the compiler sets without a branch
+		if a[i]+b[i] >= level {
+			reached = 1
+		}
+		dst[i] = float64(reached)
+	}
+}
+
+func multiplyGo(dst, a, b []float64) {
+	for i := range dst {
+		dst[i] = a[i] * b[i]
+	}
+}
+
+func addScaledGo(dst, a []float64, factor float64) {
+	for i := range dst {
+		dst[i] += float64(a[i] * factor)
+	}
+}
+
+func scaleGo(dst, a []float64, factor float64) {
+	for i := range dst {
+		dst[i] = a[i] * factor
+	}
+}
+
+func divideGo(dst, a []float64, divisor float64) {
+	for i := range dst {
+		dst[i] = a[i] / divisor
+	}
+}
+
+func shiftGo(dst, a []float64, term float64) {
+	for i := range dst {
+		dst[i] = a[i] + term
+	}
+}
+
+func capAtGo(dst, a []float64, limit float64) {
+	for i := range dst {
+		if dst[i] = a[i]; dst[i] > limit {
+			dst[i] = limit
+		}
+	}
+}

@@ -1,0 +1,112 @@
+//go:build !purego
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// EACH passes over the CX values of dst at DI and a at SI, four at a time and then one at a time.
+// STEP finds dst in Y0, a in Y1 and b or the scalar in Y2, and leaves the result in Y0.
+#define EACH(STEP, LOAD_B) \
+	XORL    AX, AX;                \
+	MOVQ    CX, BX;                \
+	ANDQ    $~3, BX;               \
+	JZ      rest;                  \
+	PCALIGN $32;                   \
+four:                              \
+	VMOVUPD (DI)(AX*8), Y0;        \
+	VMOVUPD (SI)(AX*8), Y1;        \
+	LOAD_B(VMOVUPD, Y2);           \
+	STEP;                          \
+	VMOVUPD Y0, (DI)(AX*8);        \
+	ADDQ    $4, AX;                \
+	CMPQ    AX, BX;                \
+	JB      four;                  \
+rest:                              \
+	CMPQ    AX, CX;                \
+	JAE     done;                  \
+	VMOVSD  (DI)(AX*8), X0;        \
+	VMOVSD  (SI)(AX*8), X1;        \
+	LOAD_B(VMOVSD, X2);            \
+	STEP;                          \
+	VMOVSD  X0, (DI)(AX*8);        \
+	INCQ    AX;                    \
+	JMP     rest;                  \
+done:                              \
+	VZEROUPPER;                    \
+	RET
+
+#define SLICE(MOVE, to) MOVE (DX)(AX*8), to
+#define SCALAR(MOVE, to)
+
+// START leaves for the portable function if there is no AVX2, and else loads dst and a.
+#define START(portable) \
+	CMPB ·useAVX2(SB), $0;    \
+	JNE  vector;              \
+	JMP  portable(SB);        \
+vector:                       \
+	MOVQ dst_base+0(FP), DI;  \
+	MOVQ dst_len+8(FP), CX;   \
+	MOVQ a_base+24(FP), SI
+
+#define RAISE VADDPD Y2, Y1, Y1; VMAXPD Y0, Y1, Y0 // keeps dst unless the sum is greater, as raiseGo does
+
+// func raise(dst, a, b []float64)
+TEXT ·raise(SB), NOSPLIT, $0-72
+	START(·raiseGo)
+	MOVQ b_base+48(FP), DX
+	EACH(RAISE, SLICE)
+
+#define REACH VADDPD Y2, Y1, Y1; VCMPPD $0x1D, Y0, Y1, Y0; VANDPD ·table+operands_One(SB), Y0, Y0 // 0x1D is >=, false for NaN
+
+// func reach(dst, a, b []float64)
+TEXT ·reach(SB), NOSPLIT, $0-72
+	START(·reachGo)
+	MOVQ b_base+48(FP), DX
+	EACH(REACH, SLICE)
+
+#define MULTIPLY VMULPD Y2, Y1, Y0
+
+// func multiply(dst, a, b []float64)
+TEXT ·multiply(SB), NOSPLIT, $0-72
+	START(·multiplyGo)
+	MOVQ b_base+48(FP), DX
+	EACH(MULTIPLY, SLICE)
+
+#define ADD_SCALED VMULPD Y2, Y1, Y1; VADDPD Y1, Y0, Y0
+
+// func addScaled(dst, a []float64, factor float64)
+TEXT ·addScaled(SB), NOSPLIT, $0-56
+	START(·addScaledGo)
+	VBROADCASTSD factor+48(FP), Y2
+	EACH(ADD_SCALED, SCALAR)
+
+#define SCALE VMULPD Y2, Y1, Y0
+
+// func scale(dst, a []float64, factor float64)
+TEXT ·scale(SB), NOSPLIT, $0-56
+	START(·scaleGo)
+	VBROADCASTSD factor+48(FP), Y2
+	EACH(SCALE, SCALAR)
+
+#define DIVIDE VDIVPD Y2, Y1, Y0
+
+// func divide(dst, a []float64, divisor float64)
+TEXT ·divide(SB), NOSPLIT, $0-56
+	START(·divideGo)
+	VBROADCASTSD divisor+48(FP), Y2
+	EACH(DIVIDE, SCALAR)
+
+#define SHIFT VADDPD Y2, Y1, Y0
+
+// func shift(dst, a []float64, term float64)
+TEXT ·shift(SB), NOSPLIT, $0-56
+	START(·shiftGo)
+	VBROADCASTSD term+48(FP), Y2
+	EACH(SHIFT, SCALAR)
+
+#define CAP_AT VMINPD Y1, Y2, Y0 // keeps a unless it is greater, as capAtGo does
+
+// func capAt(dst, a []float64, limit float64)
+TEXT ·capAt(SB), NOSPLIT, $0-56
+	START(·capAtGo)
+	VBROADCASTSD limit+48(FP), Y2
+	EACH(CAP_AT, SCALAR)

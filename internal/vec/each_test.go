@@ -1,0 +1,124 @@
+package vec
+
+import (
+	"math"
+	"math/big"
+	"slices"
+	"testing"
+)
+
+var special = []float64{0, math.Copysign(0, -1), 1, -1, 2, 0.75, math.Inf(1), math.Inf(-1), math.NaN()}
+
+// awkward returns ordinary values mixed with special ones.
+func awkward(n, salt int) []float64 {
+	x := make([]float64, n)
+	Uniforms(x, uint64(salt), Counter{})
+	for i, u := range x {
+		if x[i] = 8*u - 4; i%2 == 0 {
+			x[i] = special[int(u*float64(len(special)))]
+		}
+	}
+	return x
+}
+
+func TestValueByValue(t *testing.T) {
+	const k = 0.75
+	when := func(c bool, yes, no float64) float64 { return map[bool]float64{true: yes, false: no}[c] }
+	scalar := func(f func(dst, a []float64, k float64)) func(dst, a, _ []float64) {
+		return func(dst, a, _ []float64) { f(dst, a, k) }
+	}
+	old, a, b := awkward(longest, 1), awkward(longest, 2), awkward(longest, 3)
+	for name, c := range map[string]struct {
+		block func(dst, a, b []float64)
+		one   func(old, a, b float64) float64
+	}{
+		"Raise":     {Raise, func(old, a, b float64) float64 { return when(a+b > old, a+b, old) }},
+		"Reach":     {Reach, func(old, a, b float64) float64 { return when(a+b >= old, 1, 0) }},
+		"Multiply":  {Multiply, func(_, a, b float64) float64 { return a * b }},
+		"AddScaled": {scalar(AddScaled), func(old, a, _ float64) float64 { return old + float64(a*k) }},
+		"Scale":     {scalar(Scale), func(_, a, _ float64) float64 { return a * k }},
+		"Divide":    {scalar(Divide), func(_, a, _ float64) float64 { return a / k }},
+		"Shift":     {scalar(Shift), func(_, a, _ float64) float64 { return a + k }},
+		"Cap":       {scalar(Cap), func(_, a, _ float64) float64 { return when(a > k, k, a) }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			checkEveryShape(t, func(dst []float64) {
+				copy(dst, old)
+				c.block(dst, a, b)
+			}, func(i int) float64 { return c.one(old[i], a[i], b[i]) })
+			for i, n := 0, len(special); i < n*n*n; i++ {
+				five := func(x float64) []float64 { return slices.Repeat([]float64{x}, 5) } // a vector and one more
+				old, a, b := special[i%n], special[i/n%n], special[i/n/n]
+				got := five(old)
+				c.block(got, five(a), five(b))
+				checkBits(t, "special values", got, five(c.one(old, a, b)))
+			}
+		})
+	}
+}
+
+func TestPolynomials(t *testing.T) {
+	at, all := make([]float64, longest), make([]*Coefficients, longest)
+	Uniforms(at, 1, Counter{})
+	for i := range all {
+		all[i] = new(Coefficients)
+		Uniforms(all[i][:], 2, Counter{0, uint32(i)})
+		exact := new(big.Float).SetPrec(1000)
+		for _, c := range slices.Backward(all[i][:]) {
+			exact.Add(exact.Mul(exact, big.NewFloat(at[i])), big.NewFloat(c))
+		}
+		// All terms are positive, so each of the roundings adds at most half a unit in the last place.
+		if want, _ := exact.Float64(); math.Abs(Polynomial(all[i], at[i])/want-1) > 2*Degree*0x1p-53 {
+			t.Fatalf("polynomial %d is %v, want %v", i, Polynomial(all[i], at[i]), want)
+		}
+	}
+	checkEveryShape(t, func(dst []float64) {
+		copy(dst, at)
+		Polynomials(dst, all)
+	}, func(i int) float64 { return Polynomial(all[i], at[i]) })
+}
+
+func TestTranspose(t *testing.T) {
+	src := Matrix{awkward(400, 1), 19}
+	for rows := range 14 {
+		for columns := range 14 {
+			dst := Matrix{slices.Repeat([]float64{-99}, 400), rows + columns%3}
+			want := slices.Clone(dst.Values)
+			for k := range rows * columns {
+				i, j := k/columns, k%columns
+				want[j*dst.Stride+i] = src.Values[i*src.Stride+j]
+			}
+			Transpose(dst, src, rows, columns)
+			checkBits(t, "transposed", dst.Values, want)
+		}
+	}
+}
+
+func TestAddDots(t *testing.T) {
+	a, b := tailHeavy(longest, 1), tailHeavy(8*longest, 3)
+	for n := range longest {
+		got := slices.Clone(a[:9])
+		want := slices.Clone(got)
+		for j := range n % 9 {
+			want[j] += dotGo(a[:n], b[j*n:][:n])
+		}
+		AddDots(got[:n%9], a[:n], b)
+		checkBits(t, "dots", got, want)
+	}
+}
+
+func TestFirstNonFinite(t *testing.T) {
+	for n := range 40 {
+		huge := slices.Repeat([]float64{math.MaxFloat64}, n) // whose sum is not finite
+		if i, j := FirstNonFinite(huge), FirstNonFinite(make([]float64, n)); i != -1 || j != -1 {
+			t.Fatalf("found %d and %d among %d finite values", i, j, n)
+		}
+		for at := range n {
+			x := make([]float64, n)
+			x[n-1], x[at] = math.Inf(-1), special[6+at%3]
+			if got := FirstNonFinite(x); got != at {
+				t.Fatalf("found %d, want %d of %d", got, at, n)
+			}
+		}
+	}
+}
