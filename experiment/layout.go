@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/desrun/desrun/model"
 )
 
 const (
@@ -29,7 +31,7 @@ type layout struct {
 	// When a unit is not one plain run, the variance of plain sampling needs the
 	// mean of weight x output x output, for pairs of outputs within a scenario.
 	products  [][]product
-	productOf map[[2]int]*group
+	productOf map[[2]int]*group // whose first column is that product
 	groups    []*group
 	cells     int // accumulators in a tally
 }
@@ -118,7 +120,7 @@ func (l *layout) assign(p *Plan, estimands []*estimand) {
 			e.terms[i].at = e.group.include(e.terms[i])
 		}
 		if p.block > 1 || p.law != nil {
-			l.addProducts(e)
+			l.addProducts(p, e)
 		}
 	}
 }
@@ -193,14 +195,19 @@ func (l *layout) controlsOf(p *Plan, scenarios []int) []controlColumn {
 	return all
 }
 
-func (l *layout) addProducts(e *estimand) {
+func (l *layout) addProducts(p *Plan, e *estimand) {
 	e.eachPair(func(i, j int) {
 		s, key := e.group.owners[i], pairKey(e.group.outputs[i], e.group.outputs[j])
-		if known := l.productOf[key]; known == nil || known.folds < e.group.folds {
+		a, b, outputs := key[0]-l.outputs[s], key[1]-l.outputs[s], p.scenarios[s].Spec.Outputs
+		switch known := l.productOf[key]; {
+		case known != nil && known.folds >= e.group.folds:
+		case i == 0 && j == 0 && a < len(outputs) && outputs[a].Kind == model.Indicator:
+			l.productOf[key] = e.group // 0 and 1 are their own squares
+		default:
 			g := l.newGroup(nil, e.group.folds)
 			g.outputs = []int{l.allot(1)}
 			l.productOf[key] = g
-			l.products[s] = append(l.products[s], product{key[0] - l.outputs[s], key[1] - l.outputs[s], g.outputs[0]})
+			l.products[s] = append(l.products[s], product{a, b, g.outputs[0]})
 		}
 	})
 }

@@ -76,7 +76,9 @@ func (j *Job) sampleOf(samples []float64, scenario int, metric string) stats.Wei
 	width := j.sampleWidth()
 	column := func(i int) []float64 {
 		values := make([]float64, len(samples)/(width*j.plan.visible))
-		gather(values, samples[scenario*width+i:], width*j.plan.visible)
+		for k := range values {
+			values[k] = samples[(k*j.plan.visible+scenario)*width+i]
+		}
 		return values
 	}
 	sample := stats.Weighted{Values: column(j.sampledAt(metric)), Block: j.plan.block}

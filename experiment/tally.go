@@ -3,6 +3,7 @@ package experiment
 import (
 	"slices"
 
+	"github.com/desrun/desrun/internal/vec"
 	"github.com/desrun/desrun/stats"
 )
 
@@ -39,35 +40,43 @@ func merged(folds ...*stats.Moments) *stats.Moments {
 // A reducer turns rows into tallies, reusing its memory.
 type reducer struct {
 	layout  *layout
-	columns []float64
+	fold    []float64 // all the columns of one fold
+	columns []float64 // those of one group
 	spare   []tally
 }
 
 // reduce returns the tally of rows, the first of which belongs to fold 0.
 func (r *reducer) reduce(rows []float64) tally {
 	t := r.take()
-	width := r.layout.width
-	units := len(rows) / width
-	for _, g := range r.layout.groups {
-		for fold, m := range t.of(g)[:min(g.folds, units)] {
-			n := (units - fold + g.folds - 1) / g.folds
-			r.columns = slices.Grow(r.columns[:0], n*g.dim())[:n*g.dim()]
-			from, stride := rows[fold*width:], g.folds*width
-			for i, column := range g.outputs {
-				gather(r.columns[i*n:][:n], from[column:], stride)
-			}
-			for i, c := range g.controls {
-				gather(r.columns[(len(g.outputs)+i)*n:][:n], from[c.column:], stride)
-			}
-			m.AddColumns(r.columns, n)
-		}
-	}
+	r.addFolds(t, rows, foldCount)
+	r.addFolds(t, rows, 1)
 	return t
 }
 
-func gather(dst, src []float64, stride int) {
-	for i := range dst {
-		dst[i] = src[i*stride]
+// addFolds adds rows to the groups that have that many folds.
+func (r *reducer) addFolds(t tally, rows []float64, folds int) {
+	width := r.layout.width
+	units := len(rows) / width
+	if !slices.ContainsFunc(r.layout.groups, func(g *group) bool { return g.folds == folds }) {
+		return
+	}
+	for fold := range min(folds, units) {
+		n := (units - fold + folds - 1) / folds
+		r.fold = slices.Grow(r.fold[:0], n*width)[:n*width]
+		vec.Transpose(vec.Matrix{Values: r.fold, Stride: n}, vec.Matrix{Values: rows[fold*width:], Stride: folds * width}, n, width)
+		for _, g := range r.layout.groups {
+			if g.folds != folds {
+				continue
+			}
+			r.columns = r.columns[:0]
+			for _, column := range g.outputs {
+				r.columns = append(r.columns, r.fold[column*n:][:n]...)
+			}
+			for _, c := range g.controls {
+				r.columns = append(r.columns, r.fold[c.column*n:][:n]...)
+			}
+			t[g.cell+fold].AddColumns(r.columns, n)
+		}
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/desrun/desrun/internal/vec"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
 )
@@ -18,7 +19,8 @@ type worker struct {
 	scenarios []*scenarioWorker
 	runners   []*model.Runner
 	reducer   reducer
-	keepRuns  int64 // those with lower numbers are handed back
+	batcher   *batcher // nil if runs must be made one at a time
+	keepRuns  int64    // those with lower numbers are handed back
 	rows      []float64
 	scratch   []float64
 	out       outcome // of the range in hand
@@ -92,6 +94,9 @@ func (j *Job) newWorker(ctx context.Context) (_ *worker, err error) {
 		}
 		w.scenarios = append(w.scenarios, sw)
 	}
+	if err == nil {
+		w.batcher = newBatcher(w)
+	}
 	return w, err
 }
 
@@ -109,12 +114,27 @@ func (w *worker) do(ctx context.Context, first, end int64) outcome {
 		n := int(min(end-first, chunk-first%chunk))
 		w.rows = slices.Grow(w.rows[:0], n*width)[:n*width]
 		clear(w.rows)
-		if n = w.fillRows(ctx, first, n); n > 0 {
+		if !w.fillInBatches(first) {
+			n = w.fillRows(ctx, first, n)
+		}
+		if n > 0 {
 			w.out.part.push(segment{first: first, end: first + int64(n), rows: w.rows[:n*width]}, &w.reducer)
 		}
 		first += int64(n)
 	}
 	return w.out
+}
+
+// fillInBatches computes all of w.rows, or returns false and leaves them zero.
+func (w *worker) fillInBatches(first int64) bool {
+	if w.batcher == nil || first*int64(w.job.plan.block) < w.keepRuns {
+		return false
+	}
+	if !w.batcher.fill(first, w.rows) {
+		w.batcher = nil
+		clear(w.rows)
+	}
+	return w.batcher != nil
 }
 
 // fillRows computes n rows and returns how many are whole.
@@ -159,9 +179,7 @@ func (w *worker) fillRow(unit int64, row []float64) error {
 		}
 	}
 	if block > 1 {
-		for i := range row {
-			row[i] /= float64(block)
-		}
+		vec.Divide(row, row, float64(block))
 	}
 	for _, s := range w.scenarios {
 		for i := range s.companions {
@@ -193,29 +211,27 @@ func (w *worker) addRun(row []float64, scenario int, run *model.Run, weight floa
 		w.scratch = append(append(w.scratch[:0], values...), run.Slopes()...)
 		values = w.scratch
 	}
-	addScaled(row[l.outputs[scenario]:], weight, values)
+	vec.AddScaled(row[l.outputs[scenario]:][:len(values)], values, weight)
 	for _, p := range l.products[scenario] {
-		row[p.column] += weight * values[p.a] * values[p.b]
+		row[p.column] += float64(weight * values[p.a] * values[p.b]) // not fused, so that all processors agree
 	}
 	if l.weights != nil {
 		row[l.weights[scenario]] += weight - 1
-		row[l.weights[scenario]+1] += weight * weight
+		row[l.weights[scenario]+1] += float64(weight * weight)
 	}
 	for _, f := range w.scenarios[scenario].fills {
 		w.scratch = slices.Grow(w.scratch[:0], len(f.controls))[:len(f.controls)]
 		clear(w.scratch)
 		f.fill(run, w.scratch)
-		for i, c := range w.scratch {
-			if c*0 != 0 {
-				return fmt.Errorf("control %q is %v", f.controls[i].Name, c)
-			}
+		if i := vec.FirstNonFinite(w.scratch); i >= 0 {
+			return fmt.Errorf("control %q is %v", f.controls[i].Name, w.scratch[i])
 		}
 		if w.job.plan.block == 1 {
-			addScaled(row[f.column:], weight, w.scratch)
+			vec.AddScaled(row[f.column:][:len(w.scratch)], w.scratch, weight)
 			continue
 		}
 		for i, c := range w.scratch {
-			row[f.column+i] = addOrCancel(row[f.column+i], weight*c)
+			row[f.column+i] = addOrCancel(row[f.column+i], float64(weight*c))
 		}
 	}
 	return nil
@@ -230,13 +246,6 @@ func addOrCancel(sum, control float64) float64 {
 		return 0
 	}
 	return sum
-}
-
-func addScaled(dst []float64, scale float64, src []float64) {
-	dst = dst[:len(src)]
-	for i, x := range src {
-		dst[i] += scale * x
-	}
 }
 
 func (w *worker) keep(s Sample) {
@@ -272,7 +281,7 @@ func (c *companionWorker) fill(row []float64, unit, block, extraBlocks int64) er
 		}
 		for k, output := range c.outputs {
 			// The shares of two estimates sum to 0, so subtracting Mean changes only one against an exact mean.
-			controls[k] = addOrCancel(controls[k], share*weight*(run.Outputs()[output]-c.spec.Outputs[output].Mean))
+			controls[k] = addOrCancel(controls[k], float64(share*weight*(run.Outputs()[output]-c.spec.Outputs[output].Mean)))
 		}
 	}
 	return nil

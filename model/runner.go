@@ -2,12 +2,12 @@ package model
 
 import (
 	"fmt"
-	"math"
 	"runtime"
 	"strings"
 
 	"github.com/rs/zerolog"
 
+	"github.com/desrun/desrun/internal/vec"
 	"github.com/desrun/desrun/randstream"
 )
 
@@ -69,10 +69,10 @@ func (r *Runner) Run(number int64) (_ *Run, err error) {
 	if err := r.spec.Run(run); err != nil {
 		return nil, err
 	}
-	if i := firstNonFinite(run.outputs); i >= 0 {
+	if i := vec.FirstNonFinite(run.outputs); i >= 0 {
 		return nil, fmt.Errorf("output %q is %v", r.spec.Outputs[i].Name, run.outputs[i])
 	}
-	if i := firstNonFinite(run.slopes); i >= 0 {
+	if i := vec.FirstNonFinite(run.slopes); i >= 0 {
 		return nil, fmt.Errorf("the slope of output %q is %v", r.spec.Outputs[i].Name, run.slopes[i])
 	}
 	return run, nil
@@ -86,16 +86,6 @@ func (r *Runner) Close() {
 		}
 	}
 	r.kept = nil
-}
-
-func firstNonFinite(values []float64) int {
-	const exponent = 0x7ff << 52 // all set in NaN and the infinities
-	for i, v := range values {
-		if math.Float64bits(v)&exponent == exponent {
-			return i
-		}
-	}
-	return -1
 }
 
 // panicSite names the line that is panicking. Call it from the deferred function.

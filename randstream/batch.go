@@ -11,6 +11,7 @@ type Batch struct {
 	Runs  int   // the same for every batch of a set
 	// Variates has those of the i-th one-draw stream at i*Runs and on, run by run.
 	Variates []float64
+	Uniforms []float64 // of which the variates are made, in the same order
 }
 
 // Batch reads At(0) of every one-draw stream, and returns the batch that holds
@@ -36,11 +37,11 @@ func (set *Set) place() int {
 	n := len(set.singles)
 	runs := max(4, min(maxBatchRuns, maxBatchDraws/max(n, 1))&^3)
 	if b.Variates == nil {
-		b.Variates, set.batchUniforms = make([]float64, n*runs), make([]float64, n*runs)
+		b.Variates, b.Uniforms = make([]float64, n*runs), make([]float64, n*runs)
 	}
 	b.Runs = 0 // and stays so if a source panics
 	for i, s := range set.singles {
-		s.generate(set.batchUniforms[i*runs:][:runs], b.Variates[i*runs:][:runs], Address{}, AlongRun)
+		s.generate(b.Uniforms[i*runs:][:runs], b.Variates[i*runs:][:runs], Address{}, AlongRun)
 	}
 	b.First, b.Runs = set.run, runs
 	return 0
@@ -52,5 +53,5 @@ func (s *Stream) takeFromBatch() {
 	at := set.place()
 	at += s.slot * set.batch.Runs
 	s.rebase(0)
-	s.u, s.x, s.bufX = set.batchUniforms[at:at+1], set.batch.Variates[at:at+1], s.bufX[:0]
+	s.u, s.x, s.bufX = set.batch.Uniforms[at:at+1], set.batch.Variates[at:at+1], s.bufX[:0]
 }

@@ -20,8 +20,7 @@ type Set struct {
 	singles, others []*Stream // the streams of one draw, and the rest
 	touched         []*Stream // the singles that this run has read, which alone need rewinding
 	batch           Batch     // the singles' variates for this run and the next few
-	batchUniforms   []float64
-	batched         bool // this run has read the batch
+	batched         bool      // this run has read the batch
 
 	one   [2]float64 // the uniform and variate of a draw made alone
 	watch func(Read)

@@ -46,10 +46,12 @@ func (p pairs) Fill(dst []float64, at randstream.Address, along randstream.Axis)
 	case mirrored && at.Run%2 == 0:
 		at.Run /= 2
 		p.inner.Fill(dst[:(len(dst)+1)/2], at, along)
-		for i := len(dst) - 1; i >= 0; i-- { // backwards, to spread in place
-			if dst[i] = dst[i/2]; i%2 == 1 {
-				dst[i] = 1 - dst[i]
-			}
+		if last := len(dst) - 1; last%2 == 0 {
+			dst[last] = dst[last/2]
+		}
+		for k := len(dst)/2 - 1; k >= 0; k-- { // backwards, to spread in place
+			u, pair := dst[k], (*[2]float64)(dst[2*k:])
+			pair[0], pair[1] = u, 1-u
 		}
 	default:
 		for i := range dst {

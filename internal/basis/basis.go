@@ -19,6 +19,9 @@ type Column struct {
 	// fewer units to fit.
 	Tier  int
 	value func(*Reader) float64
+	// values is value for a batch of runs, and nil unless the column is made of singles alone.
+	values func(r *batchReader, dst []float64)
+	curved int // how many of the first singles' scores it needs
 }
 
 // A Basis is a list of columns in order of tier. It is safe for concurrent use.
@@ -30,6 +33,7 @@ type Basis struct {
 	series  []series   // likewise for the other streams, in order of declaration
 	pools   [][]source // the remaining streams, which only add to shared sums
 	driver  int        // among singles; -1 for none
+	batched bool       // see oneDrawEach
 }
 
 // A Reader computes a basis's columns. Each goroutine needs its own.
@@ -40,12 +44,13 @@ type Reader struct {
 	series  []runningSums
 	pools   []float64
 	level   int // the driver's
+	batch   batchReader
 }
 
 // NewReader returns a reader of the basis.
 func (b *Basis) NewReader() *Reader {
 	r := &Reader{
-		basis: b, singles: make([]singleDraw, len(b.singles)),
+		basis: b, batch: batchReader{basis: b}, singles: make([]singleDraw, len(b.singles)),
 		scores: make([]float64, len(b.singles)), pools: make([]float64, len(b.pools)),
 	}
 	for _, s := range b.series {
@@ -57,6 +62,9 @@ func (b *Basis) NewReader() *Reader {
 // Fill sets dst to the columns for the run that has just used the streams.
 func (r *Reader) Fill(dst []float64, streams *randstream.Set) {
 	b := r.basis
+	if b.batched && r.batch.fill(dst, streams) {
+		return
+	}
 	for i := range b.singles {
 		r.singles[i], r.scores[i] = b.singles[i].read(streams)
 	}

@@ -3,6 +3,7 @@ package basis
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -70,6 +71,37 @@ func has(b *Basis, part string) bool {
 		}
 	}
 	return false
+}
+
+func TestBatchesGiveTheBitsOfSingleRuns(t *testing.T) {
+	var specs []randstream.Spec
+	for i, d := range []dist.Dist{
+		dist.Gamma(4, 1), dist.Constant(3), dist.Pareto(1.5, 1), dist.Bernoulli(0.3), dist.Normal(0, 9), dist.Exponential(2),
+	} {
+		specs = append(specs, randstream.Spec{Name: fmt.Sprint(i), Dist: d, Draws: 1})
+	}
+	for _, limits := range []Limits{roomy, {Linear: 80, Nonlinear: 3, Draws: 1}, {Linear: 80, Draws: 1}} {
+		b := New(specs, NewSurvey(specs), limits)
+		single := *b
+		single.batched = false
+		set, readers := newSet(t, 1, specs), [2]*Reader{single.NewReader(), b.NewReader()}
+		want, got := make([]float64, len(b.Columns)), make([]float64, len(b.Columns))
+		for run := range int64(500) {
+			set.StartRun(run * (1 + run%2)) // so that batches start anywhere
+			for i := range specs {
+				if run%5 > 0 || i != 4 {
+					set.At(i).Next()
+				}
+			}
+			readers[0].Fill(want, set)
+			if readers[1].Fill(got, set); !slices.Equal(got, want) {
+				t.Fatalf("%+v, run %d: got %v, want %v", limits, run, got, want)
+			}
+		}
+		if readers[1].batch.draws == nil {
+			t.Errorf("%+v: no batch was read", limits)
+		}
+	}
 }
 
 var gamblerStreams = []randstream.Spec{

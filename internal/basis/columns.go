@@ -15,7 +15,11 @@ func product(a, b Column) Column {
 func (b *Basis) lines() []Column {
 	var all []Column
 	for i, s := range b.singles {
-		all = append(all, Column{Name: s.name, value: func(r *Reader) float64 { return r.singles[i].centred }})
+		all = append(all, Column{
+			Name:   s.name,
+			value:  func(r *Reader) float64 { return r.singles[i].centred },
+			values: func(r *batchReader, dst []float64) { copy(dst, r.row(r.centred, i)) },
+		})
 	}
 	return all
 }
@@ -30,11 +34,15 @@ func (b *Basis) splines(firstSingle, endSingle, first, end int) []Column {
 		}
 		for k := first; k < end; k++ {
 			bend, mean := bends[k], bends[k].mean()
-			all = append(all, Column{Name: fmt.Sprintf("spline%d(%s)", k+1, s.name), value: func(r *Reader) float64 {
+			all = append(all, Column{Name: fmt.Sprintf("spline%d(%s)", k+1, s.name), curved: i + 1, value: func(r *Reader) float64 {
 				if r.singles[i].used {
 					return bend.at(r.scores[i]) - mean
 				}
 				return 0
+			}, values: func(r *batchReader, dst []float64) {
+				for run, z := range r.row(r.scores, i) {
+					dst[run] = bend.at(z) - mean
+				}
 			}})
 		}
 	}
@@ -55,6 +63,8 @@ func (b *Basis) pairs(first, end int) []Column {
 		for j := range i {
 			all = append(all, Column{Name: b.singles[j].name + " * " + b.singles[i].name, value: func(r *Reader) float64 {
 				return r.singles[i].centred * r.singles[j].centred
+			}, values: func(r *batchReader, dst []float64) {
+				vec.Multiply(dst, r.row(r.centred, i), r.row(r.centred, j))
 			}})
 		}
 	}

@@ -22,6 +22,7 @@ func New(specs []randstream.Spec, survey *Survey, limits Limits) *Basis {
 	b := &Basis{driver: -1}
 	b.sortStreams(specs, survey, limits)
 	b.placeWindows(survey)
+	b.batched = b.oneDrawEach(specs)
 	linear := slices.Concat(b.grandTotal(), b.lines(), b.totals(), b.pooled())
 	if limits.Nonlinear == 0 {
 		b.addTier(linear)
@@ -42,6 +43,10 @@ func New(specs []randstream.Spec, survey *Survey, limits Limits) *Basis {
 	}
 	b.addFiner(limits.Nonlinear > leanColumns)
 	b.Columns = b.Columns[:min(len(b.Columns), len(linear)+limits.Nonlinear)]
+	b.curved = 0
+	for _, c := range b.Columns {
+		b.curved = max(b.curved, c.curved)
+	}
 	return b
 }
 

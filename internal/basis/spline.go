@@ -17,13 +17,16 @@ var bends = []bend{
 }
 
 func (b bend) at(z float64) float64 {
-	switch t := z - b.knot + b.halfWidth; {
-	case t <= 0:
-		return 0
-	case t < 2*b.halfWidth:
-		return t * t / (4 * b.halfWidth)
+	// The piece cannot be predicted, and the compiler chooses between whole numbers without a branch.
+	t := z - b.knot + b.halfWidth
+	value, parabola := math.Float64bits(z-b.knot), math.Float64bits(t*t/(4*b.halfWidth))
+	if t < 2*b.halfWidth {
+		value = parabola
 	}
-	return z - b.knot
+	if t <= 0 {
+		value = 0
+	}
+	return math.Float64frombits(value)
 }
 
 // mean returns the expectation of the bend at a standard normal score.

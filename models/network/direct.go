@@ -1,11 +1,11 @@
 package network
 
 import (
+	"math"
 	"slices"
 
+	"github.com/desrun/desrun/internal/batch"
 	"github.com/desrun/desrun/internal/vec"
-	"github.com/desrun/desrun/model"
-	"github.com/desrun/desrun/randstream"
 )
 
 // tie is the fraction of the makespan within which times count as equal, since
@@ -22,13 +22,12 @@ type schedule struct {
 	makespan        []float64 // one row
 	zero, gap       []float64 // one row each, for the steps
 	arcs            []arc
-	first           int64 // the number of the first run, once solved for a batch
 }
 
 func newSchedule(activities, runs int, arcs []arc) *schedule {
 	rows := func(n int) []float64 { return make([]float64, n*runs) }
 	return &schedule{
-		runs: runs, arcs: arcs, first: -1,
+		runs: runs, arcs: arcs,
 		duration: rows(activities), start: rows(activities), tail: rows(activities),
 		makespan: rows(1), zero: rows(1), gap: rows(1),
 	}
@@ -66,52 +65,46 @@ func (s *schedule) solve() {
 	}
 }
 
-// draw sets the durations of the batch's runs from at on. Negative draws count as 0.
-func (s *schedule) draw(batch *randstream.Batch, at int) {
+// draw sets the durations from variates, whose rows are stride apart. Negative draws count as 0.
+func (s *schedule) draw(variates []float64, stride int) {
 	clear(s.duration)
-	for i := 0; i < len(s.duration); i, at = i+s.runs, at+batch.Runs {
-		vec.Raise(s.duration[i:][:s.runs], batch.Variates[at:], s.zero)
+	for i := range len(s.duration) / s.runs {
+		vec.Raise(s.row(s.duration, int32(i)), variates[i*stride:], s.zero)
 	}
 }
 
-// recordControl sets the sum of the draws on the planned path, if there is one.
-func (p *project) recordControl(out []float64, batch *randstream.Batch, at int) {
-	if len(p.path) > 0 {
-		var sum float64
-		for _, i := range p.path {
-			sum += batch.Variates[int(i)*batch.Runs+at]
-		}
-		out[outCritical+p.size] = sum
+// sumPath sets the control, if there is one: the sum of the draws on the planned path.
+func (p *project) sumPath(control, variates []float64, stride int) {
+	clear(control)
+	for _, i := range p.path {
+		vec.AddScaled(control, variates[int(i)*stride:], 1)
 	}
 }
 
-// record sets the makespan and whether it is late.
-func (p *project) record(out []float64, makespan float64) {
-	if over := makespan - p.deadline; over > tie*makespan {
-		out[outLate] = 1
-	} else if over > 0 {
+// judge returns the makespan to record, and 1 if it is late.
+func (p *project) judge(makespan float64) (recorded, late float64) {
+	over, slack := makespan-p.deadline, tie*makespan
+	if math.Abs(over) <= slack && over > 0 { // the seldom true test first, as the other cannot be predicted
 		makespan = p.deadline
 	}
-	out[outMakespan] = makespan
+	return makespan, indicator(over > slack)
 }
 
-// runDirect solves a whole batch of runs when it meets the first of them.
-func (p *project) runDirect(r *model.Run) error {
-	batch, at := r.Streams().Batch()
-	s := model.Keep(r, func() *schedule { return newSchedule(p.size, batch.Runs, p.arcs) })
-	if s.first != batch.First {
-		s.draw(batch, 0)
+// newSolver returns the direct engine, for batches of that many runs.
+func (p *project) newSolver(runs int) batch.Solver {
+	s := newSchedule(p.size, runs, p.arcs)
+	return func(outputs, variates []float64) {
+		s.draw(variates, runs)
 		s.solve()
-		s.first = batch.First
+		makespans, late := s.row(outputs, outMakespan), s.row(outputs, outLate)
+		for k, makespan := range s.makespan {
+			makespans[k], late[k] = p.judge(makespan)
+		}
+		for i := range int32(p.size) {
+			critical := s.row(outputs, outCritical+i)
+			vec.Scale(critical, s.makespan, 1-tie)
+			vec.Reach(critical, s.row(s.start, i), s.row(s.tail, i))
+		}
+		p.sumPath(outputs[(outCritical+p.size)*runs:], variates, runs)
 	}
-	out, makespan := r.Outputs(), s.makespan[at]
-	p.record(out, makespan)
-	p.recordControl(out, batch, at)
-	critical, least := out[outCritical:][:p.size], makespan*(1-tie)
-	start, tail := s.start, s.tail[:len(s.start)]
-	for i := range critical {
-		critical[i] = indicator(start[at]+tail[at] >= least)
-		at += batch.Runs
-	}
-	return nil
 }

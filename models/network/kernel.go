@@ -33,26 +33,20 @@ type simulation struct {
 	end      float64
 }
 
-func (k *kernelProject) runIfTraced(r *model.Run) error {
-	if r.Traced() {
-		return k.run(r)
-	}
-	return k.runDirect(r)
-}
-
 func (k *kernelProject) run(r *model.Run) error {
 	s := model.Keep(r, func() *simulation { return k.newSimulation(r) })
 	s.sim.Reset()
 	s.sim.Trace(r.Log())
-	batch, at := r.Streams().Batch()
-	s.draw(batch, at)
-	k.recordControl(r.Outputs(), batch, at)
+	draws, at := r.Streams().Batch()
+	out := r.Outputs()
+	s.draw(draws.Variates[at:], draws.Runs)
+	k.sumPath(out[outCritical+k.size:][:min(1, len(k.path))], draws.Variates[at:], draws.Runs)
 	s.begin()
 	if err := s.sim.Run(); err != nil {
 		return err
 	}
-	k.record(r.Outputs(), s.end)
-	s.markCritical(r.Outputs()[outCritical:])
+	out[outMakespan], out[outLate] = k.judge(s.end)
+	s.markCritical(out[outCritical:])
 	return nil
 }
 

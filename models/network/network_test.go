@@ -14,6 +14,7 @@ import (
 
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/experiment"
+	"github.com/desrun/desrun/internal/batch"
 	st "github.com/desrun/desrun/internal/studytest"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/model/modeltest"
@@ -260,5 +261,17 @@ func TestFaultsAreNamed(t *testing.T) {
 	} {
 		_, err := m.Spec()
 		st.Refused(t, err, want)
+	}
+}
+
+// Nothing but the time of a study would show that it had lost its batches.
+func TestTheDirectEngineIsSolvedInBatches(t *testing.T) {
+	for engine, want := range map[string]bool{"auto": true, "direct": true, "des": false} {
+		m := network.Default()
+		m.Engine = engine
+		spec, err := model.Describe(m)
+		if got := batch.Of(spec) != nil; err != nil || got != want {
+			t.Errorf("engine=%s: in batches %v, error %v", engine, got, err)
+		}
 	}
 }

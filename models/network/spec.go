@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/dist"
+	"github.com/desrun/desrun/internal/batch"
 	"github.com/desrun/desrun/internal/delay"
 	"github.com/desrun/desrun/internal/suggest"
 	"github.com/desrun/desrun/model"
@@ -202,10 +203,12 @@ func (m Model) chooseEngine(spec *model.Spec, p *project, tails []float64) error
 			return nil, delay.Refuse(param, "with resources the makespan jumps")
 		}
 		return nil
-	case m.Engine == "direct":
-		spec.Run, spec.Cost = p.runDirect, 80+20*activities+4*links
 	case m.Engine != "des":
-		spec.Run, spec.Cost = kernel.runIfTraced, 80+20*activities+4*links
+		direct := &batch.Model{Outputs: len(spec.Outputs), NewSolver: p.newSolver}
+		if m.Engine != "direct" {
+			direct.Traced = kernel.run
+		}
+		spec.Run, spec.Cost = direct.Run, 80+20*activities+4*links
 	}
 	spec.Derive = m.derive(p, spec.Run)
 	return nil

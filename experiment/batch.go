@@ -1,0 +1,106 @@
+package experiment
+
+import (
+	"github.com/desrun/desrun/internal/batch"
+	"github.com/desrun/desrun/internal/vec"
+)
+
+// A batcher fills rows from whole batches of runs, with the bits that fillRow
+// gives. It serves where no plugin or caller needs to see single runs.
+type batcher struct {
+	*worker
+	models  []*batch.Model
+	solvers []batch.Solver
+
+	first, runs     int64     // of the batch in hand
+	byColumn, byRun []float64 // what each of its runs adds to a row
+}
+
+// newBatcher returns nil unless every scenario can be solved in batches.
+func newBatcher(w *worker) *batcher {
+	p := w.job.plan
+	if p.law != nil || len(w.job.sampled) > 0 {
+		return nil
+	}
+	b := &batcher{worker: w}
+	for i, s := range p.scenarios {
+		m := batch.Of(s.Spec)
+		if m == nil || s.slopes || len(s.companions)+len(w.scenarios[i].fills) > 0 {
+			return nil
+		}
+		b.models = append(b.models, m)
+	}
+	return b
+}
+
+// fill computes the zeroed rows of the units from first on. It returns false if
+// anything goes wrong, and leaves it to single runs to say what and where.
+func (b *batcher) fill(first int64, rows []float64) (ok bool) {
+	defer func() { _ = recover() }()
+	width, block := int64(b.job.layout.width), int64(b.job.plan.block)
+	next, end := first*block, (first+int64(len(rows))/width)*block
+	for next < end {
+		if (next < b.first || next >= b.first+b.runs) && !b.solve(next) {
+			return false
+		}
+		n := min(end, b.first+b.runs) - next
+		runs := b.byRun[(next-b.first)*width:][:n*width]
+		if block == 1 {
+			vec.AddScaled(rows[(next-first)*width:][:n*width], runs, 1)
+		} else {
+			addToUnits(rows[(next/block-first)*width:], runs, width, block, next%block)
+		}
+		next += n
+	}
+	if block > 1 {
+		vec.Divide(rows, rows, float64(block))
+	}
+	return true
+}
+
+// addToUnits adds runs to the rows of their units, the first of which has had some already.
+func addToUnits(rows, runs []float64, width, block, had int64) {
+	for ; len(runs) > 0; runs = runs[width:] {
+		vec.AddScaled(rows[:width], runs, 1)
+		if had++; had == block {
+			rows, had = rows[width:], 0
+		}
+	}
+}
+
+// solve takes in hand the batch that holds the run of that number.
+func (b *batcher) solve(number int64) bool {
+	l := b.job.layout
+	for i, s := range b.scenarios {
+		streams := s.runner.Streams()
+		streams.StartRun(number)
+		draws, _ := streams.Batch()
+		if i == 0 {
+			b.first, b.runs = draws.First, int64(draws.Runs)
+		}
+		if draws.First != b.first || int64(draws.Runs) != b.runs {
+			return false
+		}
+		if b.byRun == nil {
+			b.byColumn, b.byRun = make([]float64, l.width*draws.Runs), make([]float64, l.width*draws.Runs)
+		}
+		if i == len(b.solvers) {
+			b.solvers = append(b.solvers, b.models[i].NewSolver(draws.Runs))
+		}
+		outputs := b.columns(l.outputs[i], b.models[i].Outputs)
+		b.solvers[i](outputs, draws.Variates)
+		if vec.FirstNonFinite(outputs) >= 0 {
+			return false
+		}
+		for _, p := range l.products[i] {
+			vec.Multiply(b.columns(p.column, 1), b.columns(l.outputs[i]+p.a, 1), b.columns(l.outputs[i]+p.b, 1))
+		}
+	}
+	runs := int(b.runs)
+	vec.Transpose(vec.Matrix{Values: b.byRun, Stride: l.width}, vec.Matrix{Values: b.byColumn, Stride: runs}, l.width, runs)
+	return true
+}
+
+func (b *batcher) columns(first, n int) []float64 {
+	return b.byColumn[first*int(b.runs):][:n*int(b.runs)]
+}
