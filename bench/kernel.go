@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"iter"
 	"math"
 	"runtime"
 	"runtime/debug"
@@ -43,6 +44,28 @@ func hold(pending, events int) job {
 
 // holdGap holds because the events form a Poisson process whose rate is the number pending.
 func holdGap() truth { return truth{metric: "the mean gap times the events pending", value: 1} }
+
+// bareSwitch passes between two coroutines of the standard library, with no
+// kernel: the least that it can cost to resume another process.
+func bareSwitch(rounds int) job {
+	return func(context.Context) (cost, error) {
+		resumed := 0
+		next, stop := iter.Pull(func(yield func(struct{}) bool) {
+			for resumed++; yield(struct{}{}); resumed++ {
+			}
+		})
+		defer stop()
+		return measure(1, 2*rounds, func() error {
+			for range rounds {
+				next()
+			}
+			if resumed != rounds {
+				return fmt.Errorf("wrong answer: the coroutine ran %d times in %d rounds", resumed, rounds)
+			}
+			return nil
+		})
+	}
+}
 
 // crowd has n processes queue for one server at once, and then serves them all.
 func crowd(n int) job {

@@ -6,6 +6,8 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strings"
 
 	"golang.org/x/sys/cpu"
@@ -17,8 +19,17 @@ func machine() string {
 	if cpu.X86.HasAVX2 {
 		vector = "AVX2"
 	}
-	return fmt.Sprintf("%s, %d cores, %s; %s %s/%s", cmp.Or(strings.TrimSpace(processor()), "Unknown processor"),
-		runtime.NumCPU(), vector, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return fmt.Sprintf("%s, %d cores, %s; %s %s/%s%s", cmp.Or(strings.TrimSpace(processor()), "Unknown processor"),
+		runtime.NumCPU(), vector, runtime.Version(), runtime.GOOS, runtime.GOARCH, optimisation())
+}
+
+// optimisation says so if the program was built with a profile.
+func optimisation() string {
+	info, ok := debug.ReadBuildInfo()
+	if ok && slices.ContainsFunc(info.Settings, func(s debug.BuildSetting) bool { return s.Key == "-pgo" }) {
+		return ", profile-guided"
+	}
+	return ""
 }
 
 // processor returns the processor's name, or nothing if the system does not tell.

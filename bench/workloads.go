@@ -60,6 +60,7 @@ func queueRows(s size) []workload {
 		long("a process per customer, with a resource", ownQueue(processPerCustomer, longRun), 30, 6, "process_per_customer"),
 		long("callbacks only", ownQueue(callbacks, longRun), 100, 1.5, "callbacks"),
 		long("Lindley, `queue --set engine=direct`", builtInQueue("direct", load, longRun), 500, 0.35, ""),
+		{name: "a bare switch of coroutines, with no kernel", per: "switch", job: bareSwitch(s.of(500_000))},
 		{name: "50 customers: `engine=des`", per: "run", job: study(byRun(builtInQueue("des", 0.5, 50)), s.of(30_000)),
 			peer: queuePeer("two_processes", 0.5, 50, s.of(1000), 1)},
 		{name: "50 customers: `engine=direct`", per: "run", job: study(byRun(builtInQueue("direct", 0.5, 50)), s.of(200_000))},

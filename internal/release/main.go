@@ -1,7 +1,7 @@
 // Release builds the command's archives for Linux, macOS and Windows, with their
 // checksums. Run it from the repository's root:
 //
-//	go run ./internal/release [-version v1.0.0] [-out build/release]
+//	go run ./internal/release [-version v1.0.0] [-out build/release] [-pgo=false]
 package main
 
 import (
@@ -25,13 +25,14 @@ func main() {
 	version := flag.String("version", "", "the release's name (default: from git)")
 	out := flag.String("out", "build/release", "the folder for the archives")
 	targets := flag.String("targets", "linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64", "the systems to build for")
+	pgo := flag.Bool("pgo", true, "optimise the amd64 builds by a profile of the benchmarks, at a minute more for each")
 	flag.Parse()
-	if err := release(*version, *out, strings.Fields(*targets)); err != nil {
+	if err := release(*version, *out, strings.Fields(*targets), *pgo); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func release(version, out string, targets []string) (err error) {
+func release(version, out string, targets []string, pgo bool) (err error) {
 	if version == "" {
 		if version, err = run(nil, "git", "describe", "--tags", "--always", "--dirty"); err != nil {
 			return err
@@ -40,9 +41,18 @@ func release(version, out string, targets []string) (err error) {
 	if err := os.MkdirAll(out, 0o777); err != nil {
 		return err
 	}
+	profile := "off"
+	if pgo {
+		profile = filepath.Join(out, "cpu.pprof")
+		defer func() { err = errors.Join(err, os.RemoveAll(profile)) }()
+		// A stored profile would go stale, as it names places by their lines.
+		if _, err := run(nil, "go", "run", "./bench", "-quick", "-only", "engine=|^call centre|^network|^plugin", "-cpuprofile", profile); err != nil {
+			return fmt.Errorf("profiling: %w", err)
+		}
+	}
 	var sums bytes.Buffer
 	for _, target := range targets {
-		name, archive, err := build(version, target)
+		name, archive, err := build(version, target, profile)
 		if err != nil {
 			return fmt.Errorf("%s: %w", target, err)
 		}
@@ -56,7 +66,7 @@ func release(version, out string, targets []string) (err error) {
 }
 
 // build returns one system's archive and its file name.
-func build(version, target string) (name string, archive []byte, err error) {
+func build(version, target, profile string) (name string, archive []byte, err error) {
 	system, arch, _ := strings.Cut(target, "/")
 	env := []string{"GOOS=" + system, "GOARCH=" + arch, "CGO_ENABLED=0"}
 	stage, err := os.MkdirTemp("", "desrun-release")
@@ -69,7 +79,10 @@ func build(version, target string) (name string, archive []byte, err error) {
 	if err := gather(dir, env); err != nil {
 		return "", nil, err
 	}
-	if _, err := run(env, "go", "build", "-trimpath", "-ldflags", "-s -w -X main.version="+version, "-o", dir, "./cmd/desrun"); err != nil {
+	if arch != "amd64" {
+		profile = "off" // elsewhere, inlining could fuse a product with a sum and so change last bits
+	}
+	if _, err := run(env, "go", "build", "-trimpath", "-pgo", profile, "-ldflags", "-s -w -X main.version="+version, "-o", dir, "./cmd/desrun"); err != nil {
 		return "", nil, err
 	}
 	var b bytes.Buffer
