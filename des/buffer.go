@@ -2,9 +2,10 @@ package des
 
 // A buffer is what a store and a container have in common.
 type buffer struct {
-	getters queue
-	putters queue
-	start   float64 // of the statistics
+	contents level
+	getters  queue
+	putters  queue
+	start    float64 // of the statistics
 }
 
 // LevelStats describes a store or a container since the run began, or since it
@@ -14,9 +15,9 @@ type LevelStats struct {
 	MeanGetters, MeanPutters float64 // that wait
 }
 
-func (b *buffer) stats(meanLevel, now float64) LevelStats {
+func (b *buffer) stats(now float64) LevelStats {
 	return LevelStats{
-		MeanLevel:   meanLevel,
+		MeanLevel:   b.contents.mean(b.start, now),
 		MeanGetters: b.getters.length.mean(b.start, now),
 		MeanPutters: b.putters.length.mean(b.start, now),
 	}
@@ -24,6 +25,7 @@ func (b *buffer) stats(meanLevel, now float64) LevelStats {
 
 func (b *buffer) restart(now float64) {
 	b.start = now
+	b.contents.restart(now)
 	b.getters.length.restart(now)
 	b.putters.length.restart(now)
 }
@@ -31,5 +33,5 @@ func (b *buffer) restart(now float64) {
 func (b *buffer) reset(s *Sim) {
 	b.getters.reset(s)
 	b.putters.reset(s)
-	b.start = 0
+	b.contents, b.start = level{}, 0
 }

@@ -11,7 +11,6 @@ import "fmt"
 type Container struct {
 	part
 	buffer
-	contents level
 	capacity float64
 	initial  float64
 }
@@ -31,7 +30,7 @@ func NewContainer(s *Sim, name string, capacity, initial float64) *Container {
 
 func (c *Container) reset() {
 	c.buffer.reset(c.sim)
-	c.contents, c.used = level{value: c.initial}, false
+	c.contents.value, c.used = c.initial, false
 }
 
 // Level returns the amount in the container.
@@ -71,15 +70,12 @@ func (c *Container) Accepted(amount float64) Case {
 }
 
 // Stats returns the statistics up to now.
-func (c *Container) Stats() LevelStats {
-	return c.stats(c.contents.mean(c.start, c.sim.now), c.sim.now)
-}
+func (c *Container) Stats() LevelStats { return c.stats(c.sim.now) }
 
 // ResetStats starts the statistics afresh, as at the end of a warm-up.
 func (c *Container) ResetStats() {
 	c.use(c)
 	c.restart(c.sim.now)
-	c.contents.restart(c.start)
 }
 
 // try moves amount for a newcomer to q, which is c.getters or c.putters.

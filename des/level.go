@@ -39,23 +39,3 @@ func ratio(a, b float64) float64 {
 	}
 	return a / b
 }
-
-// A census is a level that moves by one at a time. Its integral is the sum of the
-// times of leaving less those of entering, which takes a third of the arithmetic.
-type census struct {
-	n       int
-	balance float64 // as if those present had left at time 0
-}
-
-func (c *census) enter(now float64) { c.n, c.balance = c.n+1, c.balance-now }
-func (c *census) leave(now float64) { c.n, c.balance = c.n-1, c.balance+now }
-
-// mean returns the average since start, the time of the last restart.
-func (c *census) mean(start, now float64) float64 {
-	if now == start {
-		return float64(c.n)
-	}
-	return max(0, c.balance+float64(float64(c.n)*now)) / (now - start) // rounding could take it below 0
-}
-
-func (c *census) restart(now float64) { c.balance = -float64(c.n) * now }

@@ -69,7 +69,7 @@ func (s *Sim) mayContinue(p *Proc) bool {
 	case stallLeft <= 0:
 		s.record(p, fmt.Errorf("%w: %d events without the clock moving; look for a loop with no delay, or raise Limits.EventsAtOneTime",
 			ErrLimit, s.limits.EventsAtOneTime), nil)
-	case s.log == nil: // a traced run takes no short cuts
+	default:
 		s.checkAt = s.events + min(checkEvery, eventsLeft, stallLeft)
 	}
 	return s.err == nil

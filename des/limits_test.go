@@ -2,7 +2,11 @@ package des_test
 
 import (
 	"errors"
+	"fmt"
+	"io"
 	"testing"
+
+	"github.com/rs/zerolog"
 
 	"github.com/desrun/desrun/des"
 )
@@ -77,4 +81,28 @@ func TestLimitOnProcesses(t *testing.T) {
 	}
 	sim.Spawn("rabbit", breed)
 	wantError(t, sim.Run(), "50 live processes")
+}
+
+// A replay is traced, and must end as the study's run did.
+func TestATraceDoesNotMoveTheLimits(t *testing.T) {
+	for _, still := range []int{150, 5000} {
+		var ends [2]string
+		for i, log := range []*zerolog.Logger{nil, new(zerolog.New(io.Discard))} {
+			sim := newSim(t)
+			sim.Trace(log)
+			if err := sim.SetLimits(des.Limits{EventsAtOneTime: 100}); err != nil {
+				t.Fatal(err)
+			}
+			sim.Spawn("p", func(p *des.Proc) {
+				p.Hold(1)
+				for range still {
+					p.Hold(0)
+				}
+			})
+			ends[i] = fmt.Sprint(sim.Run(), sim.Events())
+		}
+		if ends[0] != ends[1] {
+			t.Errorf("untraced it ends with %s, but traced with %s", ends[0], ends[1])
+		}
+	}
 }

@@ -122,7 +122,7 @@ func (p *Proc) Hold(d float64) {
 		}
 		p.wake.berth = b
 	} else {
-		if t > Forever {
+		if t > Forever { // neither short cut takes infinity, which is not before the fence
 			s.failDelay("Hold", d)
 		}
 		a.add(&p.wake, t, rankOrdinary)
@@ -170,12 +170,12 @@ func (p *Proc) holdUntil(t, delay float64) {
 // quick reports whether p may take a short cut through a wait on a part of s:
 // it is running, and no interrupt, trace, limit or Stop needs attention.
 func (s *Sim) quick(p *Proc) bool {
-	return s.current == p && s.events < s.checkAt && len(p.interrupts) == 0
+	return p != nil && s.current == p && s.events < s.checkAt && len(p.interrupts) == 0 && s.log == nil
 }
 
 // begin opens every wait on a part of s.
 func (p *Proc) begin(s *Sim) {
-	if s.current != p || len(p.interrupts) > 0 {
+	if p == nil || s.current != p || len(p.interrupts) > 0 {
 		p.refuse(s)
 	}
 }

@@ -45,7 +45,7 @@ type queue struct {
 	// ends has the last waiter of each priority but the lowest, highest first.
 	// It finds a place without a walk, and is empty in a plain FIFO queue.
 	ends   []*waiter
-	length census
+	length level
 }
 
 // push adds w behind those of its priority, or ahead of them if w.returning.
@@ -65,7 +65,7 @@ func (q *queue) push(w *waiter, now float64) {
 	} else {
 		w.next.prev = w
 	}
-	q.length.enter(now)
+	q.length.add(1, now)
 }
 
 // place returns the waiter that w goes behind, and updates ends to suit.
@@ -109,7 +109,7 @@ func (q *queue) remove(w *waiter, now float64) {
 		w.next.prev = w.prev
 	}
 	w.queue = nil
-	q.length.leave(now)
+	q.length.add(-1, now)
 }
 
 // removeEnd updates ends for the removal of w.
@@ -129,7 +129,7 @@ func (q *queue) removeEnd(w *waiter) {
 	}
 }
 
-func (q *queue) len() int { return q.length.n }
+func (q *queue) len() int { return int(q.length.value) }
 
 // after returns the waiter to visit next in a walk that has satisfied the one
 // before next. That may have withdrawn next, if one process had both.
@@ -146,5 +146,5 @@ func (q *queue) reset(s *Sim) {
 		q.remove(w, s.now)
 		s.freeWaiter(w)
 	}
-	q.length = census{}
+	q.length = level{}
 }

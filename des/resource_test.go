@@ -202,3 +202,19 @@ func TestPreemptiveQueueMatchesItsFormula(t *testing.T) {
 		}
 	}
 }
+
+// A model's clock may be a Unix time in milliseconds, far larger than the span of its statistics.
+func TestAveragesKeepTheirDigitsOnALargeClock(t *testing.T) {
+	const start, items = 1.7e12 + 0.1, 10_000
+	sim := newSim(t)
+	var store *des.Store[int]
+	sim.At(start, func() {
+		store = des.NewStore[int](sim, "store", items)
+		for i := range items {
+			store.TryPut(i)
+		}
+	})
+	if err := sim.RunUntil(start + 1); err != nil || store.Stats().MeanLevel != items {
+		t.Errorf("the mean level is %v, want %d; error %v", store.Stats().MeanLevel, items, err)
+	}
+}

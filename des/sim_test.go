@@ -182,6 +182,20 @@ func TestOnlyTheRunningProcessMayWait(t *testing.T) {
 		p.Hold(5)
 	})
 	wantError(t, s.Run(), "at time 1", "a callback cannot wait")
+
+	s.Reset()
+	store := des.NewStore[int](s.Sim, "s", 5)
+	s.After(1, func() {
+		store.TryPut(1)
+		store.Get(nil)
+	})
+	wantError(t, s.Run(), "at time 1", "nil *Proc; a callback cannot wait")
+}
+
+func TestAHoldMayNotOverflowTheClock(t *testing.T) {
+	s := newScript(t)
+	s.from(des.Forever, "late", func(p *des.Proc) { p.Hold(des.Forever) })
+	wantError(t, s.Run(), `process "late"`, "Hold: the delay is")
 }
 
 func TestMisuseBeforeRunIsReportedByRun(t *testing.T) {

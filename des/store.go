@@ -11,7 +11,6 @@ import (
 type Store[T any] struct {
 	part
 	buffer
-	contents census
 	capacity int
 	compare  func(a, b T) int
 	items    []T // those from head on, in the order in which they leave
@@ -37,12 +36,11 @@ func NewPriorityStore[T any](s *Sim, name string, capacity int, compare func(a, 
 func (st *Store[T]) reset() {
 	clear(st.items)
 	st.items, st.head, st.room, st.used = st.items[:0], 0, 0, false
-	st.contents = census{}
 	st.buffer.reset(st.sim)
 }
 
 // Len returns the number of items in the store.
-func (st *Store[T]) Len() int { return st.contents.n }
+func (st *Store[T]) Len() int { return len(st.items) - st.head }
 
 // Put adds item, waiting for room if need be.
 func (st *Store[T]) Put(p *Proc, item T) {
@@ -51,7 +49,7 @@ func (st *Store[T]) Put(p *Proc, item T) {
 		s.events++
 		st.items = st.items[:n+1]
 		st.items[n] = item
-		st.contents.enter(s.now)
+		st.contents.add(1, s.now)
 		return
 	}
 	st.PutWithin(p, item, Forever)
@@ -174,13 +172,13 @@ func (st *Store[T]) insert(item T) {
 		i := sort.Search(len(live), func(i int) bool { return st.compare(item, live[i]) < 0 })
 		st.items = slices.Insert(st.items, st.head+i, item)
 	}
-	st.contents.enter(st.sim.now)
+	st.contents.add(1, st.sim.now)
 }
 
 func (st *Store[T]) popFront() (item T) {
 	item, st.items[st.head] = st.items[st.head], item
 	st.head++
-	st.contents.leave(st.sim.now)
+	st.contents.add(-1, st.sim.now)
 	return item
 }
 
@@ -244,14 +242,13 @@ func (st *Store[T]) freeCell(cell *T) (item T) {
 
 // Stats returns the statistics up to now.
 func (st *Store[T]) Stats() LevelStats {
-	return st.stats(st.contents.mean(st.start, st.sim.now), st.sim.now)
+	return st.stats(st.sim.now)
 }
 
 // ResetStats starts the statistics afresh, as at the end of a warm-up.
 func (st *Store[T]) ResetStats() {
 	st.use(st)
 	st.restart(st.sim.now)
-	st.contents.restart(st.start)
 }
 
 // storeGet and storePut are the two ends of a store, as things to wait for.

@@ -10,7 +10,6 @@ func (s *Sim) Trace(log *zerolog.Logger) {
 	if s.log = log; log != nil && log.GetLevel() == zerolog.Disabled {
 		s.log = nil
 	}
-	s.checkAt = 0
 }
 
 // trace starts a line about p, which may be nil. Callers check s.log first.

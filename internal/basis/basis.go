@@ -29,7 +29,7 @@ type Basis struct {
 	Columns []Column
 
 	singles []source   // single draws with columns of their own, widest first
-	curved  int        // how many of those have a spline
+	curved  int        // how many of the first of those have a spline
 	series  []series   // likewise for the other streams, in order of declaration
 	pools   [][]source // the remaining streams, which only add to shared sums
 	driver  int        // among singles; -1 for none

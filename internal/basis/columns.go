@@ -8,7 +8,7 @@ import (
 
 // product multiplies two columns that share no draw.
 func product(a, b Column) Column {
-	return Column{Name: a.Name + " * " + b.Name, value: func(r *Reader) float64 { return a.value(r) * b.value(r) }}
+	return Column{Name: a.Name + " * " + b.Name, curved: max(a.curved, b.curved), value: func(r *Reader) float64 { return a.value(r) * b.value(r) }}
 }
 
 // lines returns the singles, centred.
@@ -27,7 +27,7 @@ func (b *Basis) lines() []Column {
 // splines returns the bends from first to end of some of the singles.
 func (b *Basis) splines(firstSingle, endSingle, first, end int) []Column {
 	var all []Column
-	for i := firstSingle; i < min(endSingle, b.curved); i++ {
+	for i := firstSingle; i < min(endSingle, len(b.singles), mostCurved); i++ {
 		s := b.singles[i]
 		if s.twoValued() {
 			continue

@@ -43,7 +43,6 @@ func New(specs []randstream.Spec, survey *Survey, limits Limits) *Basis {
 	}
 	b.addFiner(limits.Nonlinear > leanColumns)
 	b.Columns = b.Columns[:min(len(b.Columns), len(linear)+limits.Nonlinear)]
-	b.curved = 0
 	for _, c := range b.Columns {
 		b.curved = max(b.curved, c.curved)
 	}
@@ -76,10 +75,7 @@ func (b *Basis) sortStreams(specs []randstream.Spec, survey *Survey, limits Limi
 	if others = others[len(b.series):]; len(singles)+len(others) > room {
 		own = min(own, room/2)
 	}
-	b.singles, b.curved = singles[:own], min(own, mostCurved)
-	if limits.Nonlinear == 0 {
-		b.curved = 0
-	}
+	b.singles = singles[:own]
 
 	// Neighbours in the declaration are the likeliest to act alike.
 	rest := slices.Concat(singles[own:], others)
