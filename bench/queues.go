@@ -70,15 +70,20 @@ func twoProcesses(s *shop) func() {
 	}
 }
 
-func processPerCustomer(s *shop) func() {
+// customer returns the process of a customer who queues for the one server.
+func (s *shop) customer() func(*des.Proc, int) {
 	server := des.NewResource(s.sim, "server", 1)
-	customer := func(p *des.Proc, id int) {
+	return func(p *des.Proc, id int) {
 		arrived := p.Now()
 		server.Acquire(p)
 		defer server.Release(p)
 		s.waited += p.Now() - arrived
 		p.Hold(s.services.At(id))
 	}
+}
+
+func processPerCustomer(s *shop) func() {
+	customer := s.customer()
 	source := func(p *des.Proc) {
 		for id := range s.customers {
 			p.Hold(s.gaps.Next())
@@ -86,6 +91,18 @@ func processPerCustomer(s *shop) func() {
 		}
 	}
 	return func() { s.sim.Spawn("source", source) }
+}
+
+func processesFromCallback(s *shop) func() {
+	customer := s.customer()
+	var arrive func(id int)
+	arrive = func(id int) {
+		if id+1 < s.customers {
+			s.sim.AfterID(s.gaps.Next(), id+1, arrive)
+		}
+		s.sim.SpawnID("customer", id, customer)
+	}
+	return func() { s.sim.AfterID(s.gaps.Next(), 0, arrive) }
 }
 
 func callbacks(s *shop) func() {

@@ -58,6 +58,7 @@ func queueRows(s size) []workload {
 		long("two processes and a store", ownQueue(twoProcesses, longRun), 40, 2.4, "two_processes"),
 		long("`queue --set engine=des`", builtInQueue("des", load, longRun), 40, 3, "two_processes"),
 		long("a process per customer, with a resource", ownQueue(processPerCustomer, longRun), 30, 6, "process_per_customer"),
+		{name: "M/M/1: a process per customer, spawned by a callback", per: "customer", job: study(ownQueue(processesFromCallback, longRun), s.of(30))},
 		long("callbacks only", ownQueue(callbacks, longRun), 100, 1.5, "callbacks"),
 		long("Lindley, `queue --set engine=direct`", builtInQueue("direct", load, longRun), 500, 0.35, ""),
 		{name: "a bare switch of coroutines, with no kernel", per: "switch", job: bareSwitch(s.of(500_000))},
