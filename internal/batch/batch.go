@@ -1,5 +1,6 @@
 // Package batch lets a model whose streams all take one draw compute many runs at
-// once. For a very cheap model that is several times as fast as one run at a time.
+// once. For a very cheap model that saves the runner's work for each run,
+// which would outweigh the model's.
 package batch
 
 import (
