@@ -51,7 +51,8 @@ func bareSwitch(rounds int) job {
 	return func(context.Context) (cost, error) {
 		resumed := 0
 		next, stop := iter.Pull(func(yield func(struct{}) bool) {
-			for resumed++; yield(struct{}{}); resumed++ {
+			for more := true; more; more = yield(struct{}{}) {
+				resumed++
 			}
 		})
 		defer stop()
