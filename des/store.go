@@ -241,9 +241,7 @@ func (st *Store[T]) freeCell(cell *T) (item T) {
 }
 
 // Stats returns the statistics up to now.
-func (st *Store[T]) Stats() LevelStats {
-	return st.stats(st.sim.now)
-}
+func (st *Store[T]) Stats() LevelStats { return st.stats(st.sim.now) }
 
 // ResetStats starts the statistics afresh, as at the end of a warm-up.
 func (st *Store[T]) ResetStats() {

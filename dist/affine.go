@@ -3,6 +3,8 @@ package dist
 import (
 	"errors"
 	"math"
+
+	"github.com/desrun/desrun/internal/vec"
 )
 
 // Shift returns the distribution of X + by, where X has distribution d.
@@ -79,7 +81,6 @@ func (d *affine) knots(lo, hi float64) []float64 {
 
 func (d *affine) invert(x, u []float64) {
 	Invert(d.inner, x, u)
-	for i, xi := range x {
-		x[i] = d.apply(xi)
-	}
+	vec.Scale(x, x, d.factor)
+	vec.Shift(x, x, d.offset)
 }

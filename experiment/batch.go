@@ -97,7 +97,7 @@ func (b *batcher) solve(number int64) bool {
 		}
 	}
 	runs := int(b.runs)
-	vec.Transpose(vec.Matrix{Values: b.byRun, Stride: l.width}, vec.Matrix{Values: b.byColumn, Stride: runs}, l.width, runs)
+	vec.Transpose(b.byRun, b.byColumn, l.width, runs, runs)
 	return true
 }
 

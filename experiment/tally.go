@@ -63,7 +63,7 @@ func (r *reducer) addFolds(t tally, rows []float64, folds int) {
 	for fold := range min(folds, units) {
 		n := (units - fold + folds - 1) / folds
 		r.fold = slices.Grow(r.fold[:0], n*width)[:n*width]
-		vec.Transpose(vec.Matrix{Values: r.fold, Stride: n}, vec.Matrix{Values: rows[fold*width:], Stride: folds * width}, n, width)
+		vec.Transpose(r.fold, rows[fold*width:], n, width, folds*width)
 		for _, g := range r.layout.groups {
 			if g.folds != folds {
 				continue

@@ -63,7 +63,7 @@ func (r *batchReader) read(draws *randstream.Batch) {
 	for i, c := range b.Columns {
 		c.values(r, r.row(r.byColumn, i))
 	}
-	vec.Transpose(vec.Matrix{Values: r.byRun, Stride: columns}, vec.Matrix{Values: r.byColumn, Stride: draws.Runs}, columns, draws.Runs)
+	vec.Transpose(r.byRun, r.byColumn, columns, draws.Runs, draws.Runs)
 }
 
 func (r *batchReader) row(list []float64, i int) []float64 {

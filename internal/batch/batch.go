@@ -46,7 +46,7 @@ func (m *Model) Run(r *model.Run) error {
 	})
 	if s.first != draws.First {
 		s.solve(s.byOutput, draws.Variates)
-		vec.Transpose(vec.Matrix{Values: s.byRun, Stride: m.Outputs}, vec.Matrix{Values: s.byOutput, Stride: draws.Runs}, m.Outputs, draws.Runs)
+		vec.Transpose(s.byRun, s.byOutput, m.Outputs, draws.Runs, draws.Runs)
 		s.first = draws.First
 	}
 	copy(r.Outputs()[:m.Outputs], s.byRun[at*m.Outputs:])

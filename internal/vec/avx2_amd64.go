@@ -78,9 +78,9 @@ func polynomials(t []float64, c []*Coefficients) {
 	polynomialsGo(t[n:], c[n:])
 }
 
-func transpose(dst, src Matrix, rows, columns int) {
+func transpose(dst, src []float64, rows, columns, stride int) {
 	if !useAVX2 || rows < width || columns < width {
-		transposeGo(dst, src, rows, columns)
+		transposeGo(dst, src, rows, columns, stride)
 		return
 	}
 	// What is left over is done as a last strip, which overlaps the one before.
@@ -89,7 +89,7 @@ func transpose(dst, src Matrix, rows, columns int) {
 	for _, r := range strips(rows) {
 		for _, c := range strips(columns) {
 			if r.n > 0 && c.n > 0 {
-				transposeAVX2(&dst.Values[c.first*dst.Stride+r.first], dst.Stride, &src.Values[r.first*src.Stride+c.first], src.Stride, r.n, c.n)
+				transposeAVX2(&dst[c.first*rows+r.first], rows, &src[r.first*stride+c.first], stride, r.n, c.n)
 			}
 		}
 	}

@@ -79,17 +79,18 @@ func TestPolynomials(t *testing.T) {
 }
 
 func TestTranspose(t *testing.T) {
-	src := Matrix{awkward(400, 1), 19}
+	const stride = 19
+	src := awkward(400, 1)
 	for rows := range 14 {
 		for columns := range 14 {
-			dst := Matrix{slices.Repeat([]float64{-99}, 400), rows + columns%3}
-			want := slices.Clone(dst.Values)
+			dst := slices.Repeat([]float64{-99}, 400)
+			want := slices.Clone(dst)
 			for k := range rows * columns {
 				i, j := k/columns, k%columns
-				want[j*dst.Stride+i] = src.Values[i*src.Stride+j]
+				want[j*rows+i] = src[i*stride+j]
 			}
-			Transpose(dst, src, rows, columns)
-			checkBits(t, "transposed", dst.Values, want)
+			Transpose(dst, src, rows, columns, stride)
+			checkBits(t, "transposed", dst, want)
 		}
 	}
 }

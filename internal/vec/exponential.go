@@ -22,7 +22,7 @@ const (
 // Exponential sets x[i] = [ExponentialAt](u[i], mean) for each i in x. The slices may be the same
 // one, but must not otherwise overlap. It panics if u is shorter than x.
 func Exponential(x, u []float64, mean float64) {
-	exponential(x, u[:len(x):len(u)], mean)
+	exponential(x, fit(u, x), mean)
 }
 
 // ExponentialAt returns mean * -log(1-u), the exponential quantile, for 0 < u < 1.

@@ -51,7 +51,7 @@ var (
 // Normal sets x[i] = [NormalAt](u[i], mean, sd) for each i in x. The slices may be the same one,
 // but must not otherwise overlap. It panics if u is shorter than x.
 func Normal(x, u []float64, mean, sd float64) {
-	normal(x, u[:len(x):len(u)], mean, sd)
+	normal(x, fit(u, x), mean, sd)
 }
 
 // NormalAt returns the quantile of the normal distribution, for 0 < u < 1.

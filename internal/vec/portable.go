@@ -30,7 +30,9 @@ func capAt(dst, a []float64, limit float64) { capAtGo(dst, a, limit) }
 
 func polynomials(t []float64, c []*Coefficients) { polynomialsGo(t, c) }
 
-func transpose(dst, src Matrix, rows, columns int) { transposeGo(dst, src, rows, columns) }
+func transpose(dst, src []float64, rows, columns, stride int) {
+	transposeGo(dst, src, rows, columns, stride)
+}
 
 func addDots(dst, a, b []float64) { addDotsGo(dst, a, b) }
 

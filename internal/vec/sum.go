@@ -6,7 +6,7 @@ func Sum(a []float64) float64 { return sum(a) }
 
 // Dot returns the [Sum] of the rounded products a[i]*b[i] for each i in a.
 // It panics if b is shorter than a.
-func Dot(a, b []float64) float64 { return dot(a, b[:len(a):len(b)]) }
+func Dot(a, b []float64) float64 { return dot(a, fit(b, a)) }
 
 // FirstNonFinite returns the index of the first NaN or infinity in a, or -1.
 func FirstNonFinite(a []float64) int {

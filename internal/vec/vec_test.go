@@ -74,7 +74,7 @@ func TestShortInputPanics(t *testing.T) {
 		"Raise":       func() { Raise(long, long, short) },
 		"Scale":       func() { Scale(long, short, 1) },
 		"Polynomials": func() { Polynomials(long, make([]*Coefficients, 7, 8)) },
-		"Transpose":   func() { Transpose(Matrix{long, 4}, Matrix{short, 2}, 4, 2) },
+		"Transpose":   func() { Transpose(long, short, 4, 2, 2) },
 		"Exponential": func() { Exponential(long, short, 1) },
 		"Normal":      func() { Normal(long, short, 0, 1) },
 	} {
