@@ -11,12 +11,12 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/desrun/desrun/internal/analysis"
-	"github.com/desrun/desrun/internal/exit"
-	"github.com/desrun/desrun/internal/flagvalue"
-	"github.com/desrun/desrun/internal/input"
-	"github.com/desrun/desrun/internal/output"
-	"github.com/desrun/desrun/internal/report"
+	"github.com/desrun/desrun/cli/internal/analysis"
+	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/cli/internal/flagvalue"
+	"github.com/desrun/desrun/cli/internal/input"
+	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/report"
 	"github.com/desrun/desrun/internal/table"
 )
 

@@ -17,7 +17,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/desrun/desrun/internal/exit"
+	"github.com/desrun/desrun/cli/internal/exit"
 	"github.com/desrun/desrun/internal/suggest"
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/model"

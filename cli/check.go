@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/desrun/desrun/internal/exit"
+	"github.com/desrun/desrun/cli/internal/exit"
 	"github.com/desrun/desrun/model/modeltest"
 )
 

@@ -6,8 +6,8 @@ import (
 	"io"
 	"time"
 
+	"github.com/desrun/desrun/cli/internal/exit"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/exit"
 )
 
 // resume returns the checkpoint's part in place of the empty one, if there is a

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/desrun/desrun/internal/exit"
-	"github.com/desrun/desrun/internal/fitting"
-	"github.com/desrun/desrun/internal/report"
+	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/cli/internal/fitting"
+	"github.com/desrun/desrun/cli/internal/report"
 )
 
 func (p *program) fitCommand() *cobra.Command {

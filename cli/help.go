@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/desrun/desrun/internal/output"
+	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/model"
 )
 

@@ -11,11 +11,11 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/desrun/desrun/cli/internal/checkpoint"
+	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/cli/internal/flagvalue"
+	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/checkpoint"
-	"github.com/desrun/desrun/internal/exit"
-	"github.com/desrun/desrun/internal/flagvalue"
-	"github.com/desrun/desrun/internal/output"
 	"github.com/desrun/desrun/internal/table"
 )
 

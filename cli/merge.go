@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/desrun/desrun/cli/internal/input"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/input"
 )
 
 func (p *program) mergeCommand() *cobra.Command {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/desrun/desrun/internal/flagvalue"
-	"github.com/desrun/desrun/internal/input"
+	"github.com/desrun/desrun/cli/internal/flagvalue"
+	"github.com/desrun/desrun/cli/internal/input"
 )
 
 // options is one study as flags or a study file describe it.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/desrun/desrun/cli/internal/flagvalue"
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/flagvalue"
 	"github.com/desrun/desrun/vr"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/exit"
-	"github.com/desrun/desrun/internal/output"
 )
 
 // runReplay runs one unit alone and shows its runs.

@@ -5,16 +5,16 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/desrun/desrun/internal/exit"
-	"github.com/desrun/desrun/internal/output"
-	"github.com/desrun/desrun/internal/report"
-	"github.com/desrun/desrun/internal/safefile"
+	"github.com/desrun/desrun/cli/internal/atomicfile"
+	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/report"
 )
 
 // reportFile is the page that --report asks for, if any.
 type reportFile struct {
 	path string
-	file *safefile.File
+	file *atomicfile.File
 }
 
 func (r *reportFile) bind(f *pflag.FlagSet) {
@@ -24,7 +24,7 @@ func (r *reportFile) bind(f *pflag.FlagSet) {
 // open finds out before any work whether the page can be written. Call close after it.
 func (r *reportFile) open() (err error) {
 	if r.path != "" {
-		r.file, err = safefile.Create(r.path)
+		r.file, err = atomicfile.Create(r.path)
 	}
 	return err
 }

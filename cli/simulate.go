@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/desrun/desrun/cli/internal/atomicfile"
+	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/report"
+	"github.com/desrun/desrun/cli/internal/shell"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/exit"
-	"github.com/desrun/desrun/internal/output"
-	"github.com/desrun/desrun/internal/report"
-	"github.com/desrun/desrun/internal/safefile"
-	"github.com/desrun/desrun/internal/shell"
 	"github.com/desrun/desrun/model"
 )
 
@@ -214,7 +214,7 @@ func (s *simulation) openSamples() error {
 	if s.samples == "" {
 		return nil
 	}
-	file, err := safefile.Create(s.samples)
+	file, err := atomicfile.Create(s.samples)
 	if err != nil {
 		return err
 	}

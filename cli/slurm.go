@@ -13,13 +13,13 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/desrun/desrun/cli/internal/atomicfile"
+	"github.com/desrun/desrun/cli/internal/checkpoint"
+	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/shell"
+	"github.com/desrun/desrun/cli/internal/slurm"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/checkpoint"
-	"github.com/desrun/desrun/internal/exit"
-	"github.com/desrun/desrun/internal/output"
-	"github.com/desrun/desrun/internal/safefile"
-	"github.com/desrun/desrun/internal/shell"
-	"github.com/desrun/desrun/internal/slurm"
 )
 
 const maxTasks = 10_000
@@ -139,7 +139,7 @@ func (c *campaign) seed(shard int) error {
 	path := c.path(shard, ".checkpoint")
 	old, err := os.Open(path)
 	if errors.Is(err, os.ErrNotExist) {
-		return safefile.Write(path, func(w io.Writer) error { return empty.Encode(w, nil) })
+		return atomicfile.Write(path, func(w io.Writer) error { return empty.Encode(w, nil) })
 	}
 	if err != nil {
 		return err
@@ -246,7 +246,7 @@ func (c *campaign) copyProgram() (string, error) {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 			return "", err
 		}
-		if err := safefile.Write(path, func(w io.Writer) error {
+		if err := atomicfile.Write(path, func(w io.Writer) error {
 			_, err := w.Write(code)
 			return err
 		}); err != nil {

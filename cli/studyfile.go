@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/desrun/desrun/internal/safefile"
-	"github.com/desrun/desrun/internal/studyfile"
+	"github.com/desrun/desrun/cli/internal/atomicfile"
+	"github.com/desrun/desrun/cli/internal/studyfile"
 	"github.com/desrun/desrun/internal/suggest"
 )
 
@@ -134,5 +134,5 @@ func (o *options) saveStudy() error {
 			file.Settings = append(file.Settings, studyfile.Setting{Key: f.Name, Values: movePaths(f, values(f), fromThere), List: list})
 		}
 	})
-	return safefile.Write(path, file.Write)
+	return atomicfile.Write(path, file.Write)
 }

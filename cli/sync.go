@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/exit"
-	"github.com/desrun/desrun/internal/output"
 	"github.com/desrun/desrun/vr"
 )
 

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/uncertainty"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/output"
-	"github.com/desrun/desrun/internal/uncertainty"
 	"github.com/desrun/desrun/model"
 )
 

@@ -4,8 +4,9 @@ import (
 	"errors"
 	"testing"
 
-	"github.com/desrun/desrun/des"
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/desrun/desrun/des"
 )
 
 var errFault = errors.New("fault")

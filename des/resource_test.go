@@ -6,8 +6,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/desrun/desrun/des"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/desrun/desrun/des"
 )
 
 func TestCapacityChangePrecedesAGrant(t *testing.T) {

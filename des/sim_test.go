@@ -7,8 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/desrun/desrun/des"
 	"github.com/rs/zerolog"
+
+	"github.com/desrun/desrun/des"
 )
 
 func TestTiesRunInOrderOfScheduling(t *testing.T) {

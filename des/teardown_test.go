@@ -7,8 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/desrun/desrun/des"
 	"github.com/rs/zerolog"
+
+	"github.com/desrun/desrun/des"
 )
 
 // checkGoroutines fails t unless it ends with no more goroutines than it has now.

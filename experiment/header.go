@@ -9,7 +9,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/desrun/desrun/internal/frames"
+	"github.com/desrun/desrun/experiment/internal/frames"
 )
 
 // A stored part is the magic line and a version byte, and then, in checksummed

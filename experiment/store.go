@@ -10,7 +10,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/desrun/desrun/internal/frames"
+	"github.com/desrun/desrun/experiment/internal/frames"
 )
 
 // floatsAtOnce bounds the buffer through which numbers are stored and read.

@@ -17,7 +17,7 @@ import (
 
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/frames"
+	"github.com/desrun/desrun/experiment/internal/frames"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
 	"github.com/desrun/desrun/vr"

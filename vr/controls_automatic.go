@@ -6,22 +6,22 @@ import (
 	"slices"
 
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/basis"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
+	"github.com/desrun/desrun/vr/internal/controls"
 )
 
 // addCandidates gives every scenario its automatic controls. Nothing here looks
 // at the number of runs, so a study can be extended with the same columns.
 func addCandidates(ctx context.Context, plan *experiment.Plan, linear bool) error {
 	scenarios := plan.Scenarios()
-	var survey *basis.Survey
+	var survey *controls.Survey
 	for i, s := range scenarios {
 		// Any survey gives valid controls, so scenarios of one shape share theirs.
 		if i == 0 || !slices.EqualFunc(s.Spec.Streams, scenarios[i-1].Spec.Streams, sameShape) {
-			survey = basis.NewSurvey(s.Spec.Streams)
+			survey = controls.NewSurvey(s.Spec.Streams)
 			if !linear && survey.Wanted() {
-				pilot := experiment.Pilot{Label: "draw counts", Model: s.Spec, Runs: basis.SurveyRuns}
+				pilot := experiment.Pilot{Label: "draw counts", Model: s.Spec, Runs: controls.SurveyRuns}
 				pilot.Visit = func(r *model.Run) { survey.Add(r.Streams()) }
 				if err := plan.Pilot(ctx, pilot); err != nil {
 					return err
@@ -32,7 +32,7 @@ func addCandidates(ctx context.Context, plan *experiment.Plan, linear bool) erro
 		if linear {
 			limits.Nonlinear = 0
 		}
-		addBasis(plan, i, basis.New(s.Spec.Streams, survey, limits))
+		addBasis(plan, i, controls.New(s.Spec.Streams, survey, limits))
 	}
 	return nil
 }
@@ -41,7 +41,7 @@ func sameShape(a, b randstream.Spec) bool { return a.Name == b.Name && a.Draws =
 
 // candidateLimits keeps the work on controls in proportion to a run of this
 // many nanoseconds, and their memory in bounds when scenarios are many.
-func candidateLimits(cost float64, scenarios int) basis.Limits {
+func candidateLimits(cost float64, scenarios int) controls.Limits {
 	const (
 		linear                 = 80
 		fewestMore, mostMore   = 28, 70
@@ -54,14 +54,14 @@ func candidateLimits(cost float64, scenarios int) basis.Limits {
 		more = min(max(math.Sqrt(cost)/7, fewestMore), mostMore) // the work is quadratic
 	}
 	share := min(1, math.Sqrt(fewScenarios/float64(scenarios)))
-	limits := basis.Limits{Linear: max(4, int(linear*share)), Nonlinear: int(more * share), Draws: fewestDraws}
+	limits := controls.Limits{Linear: max(4, int(linear*share)), Nonlinear: int(more * share), Draws: fewestDraws}
 	if draws := cost / nanosPerDraw; draws > fewestDraws {
 		limits.Draws = int(min(draws, mostDraws))
 	}
 	return limits
 }
 
-func addBasis(plan *experiment.Plan, scenario int, b *basis.Basis) {
+func addBasis(plan *experiment.Plan, scenario int, b *controls.Basis) {
 	var controls []experiment.Control
 	for _, c := range b.Columns {
 		controls = append(controls, experiment.Control{Name: c.Name, Tier: c.Tier})

@@ -11,9 +11,9 @@ import (
 
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/tilt"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
+	"github.com/desrun/desrun/vr/internal/importance"
 )
 
 // Importance is importance sampling: it draws from a law under which a rare event
@@ -44,7 +44,7 @@ func (im Importance) Apply(ctx context.Context, plan *experiment.Plan) error {
 	if len(plan.Streams()) == 0 {
 		return errors.New("the model has no streams, so there is no law to change")
 	}
-	var mixture *tilt.Mixture
+	var mixture *importance.Mixture
 	var err error
 	if len(im.Proposals) > 0 {
 		mixture, err = im.namedMixture(plan)
@@ -55,20 +55,20 @@ func (im Importance) Apply(ctx context.Context, plan *experiment.Plan) error {
 		return err
 	}
 	return plan.Reweight(experiment.Law{
-		Streams: []randstream.Spec{{Name: tilt.Chooser, Draws: 1}},
+		Streams: []randstream.Spec{{Name: importance.Chooser, Draws: 1}},
 		Wrap:    mixture.Wrap,
 		NewLogWeight: func(spec model.Spec) func(*model.Run) float64 {
 			weigher := mixture.NewWeigher(spec.Streams)
 			return func(run *model.Run) float64 { return weigher.LogWeight(run.Streams()) }
 		},
-		MaxWeight: 1 / tilt.PlainShare,
+		MaxWeight: 1 / importance.PlainShare,
 		// Without it, a metric that is far from 0 would inherit all the weights' noise.
 		Control: true,
 	})
 }
 
-func (im Importance) namedMixture(plan *experiment.Plan) (*tilt.Mixture, error) {
-	tables := map[string]*tilt.Table{}
+func (im Importance) namedMixture(plan *experiment.Plan) (*importance.Mixture, error) {
+	tables := map[string]*importance.Table{}
 	var described []string
 	for _, pattern := range slices.Sorted(maps.Keys(im.Proposals)) {
 		selected, err := selectStreams(plan, []string{pattern})
@@ -82,24 +82,24 @@ func (im Importance) namedMixture(plan *experiment.Plan) (*tilt.Mixture, error) 
 			if tables[s.Name] != nil {
 				return nil, fmt.Errorf("stream %q has two proposals", s.Name)
 			}
-			if tables[s.Name], err = tilt.NewTable(distOf(s), im.Proposals[pattern]); err != nil {
+			if tables[s.Name], err = importance.NewTable(distOf(s), im.Proposals[pattern]); err != nil {
 				return nil, fmt.Errorf("the proposal for stream %q: %w", s.Name, err)
 			}
 		}
 		described = append(described, fmt.Sprintf("%s from %v", pattern, im.Proposals[pattern]))
 	}
-	plan.Note(fmt.Sprintf("%.0f%% of the runs draw %s", 100*(1-tilt.PlainShare-tilt.ScoutShare), strings.Join(described, ", ")), nil)
-	return tilt.NewNamedMixture(tiltLayout(plan, nil), tables), nil
+	plan.Note(fmt.Sprintf("%.0f%% of the runs draw %s", 100*(1-importance.PlainShare-importance.ScoutShare), strings.Join(described, ", ")), nil)
+	return importance.NewNamedMixture(tiltLayout(plan, nil), tables), nil
 }
 
 // tiltLayout places the plan's streams. Lengths are the draws that a run was seen
 // to take from those that do not declare them.
-func tiltLayout(plan *experiment.Plan, lengths map[string]int) *tilt.Layout {
+func tiltLayout(plan *experiment.Plan, lengths map[string]int) *importance.Layout {
 	specs := plan.Streams()
 	sortBySpread(specs)
-	streams := make([]tilt.Stream, len(specs))
+	streams := make([]importance.Stream, len(specs))
 	for i, s := range specs {
-		streams[i] = tilt.Stream{Name: s.Name, Dist: distOf(s), Length: cmp.Or(s.Draws, lengths[s.Name], 1)}
+		streams[i] = importance.Stream{Name: s.Name, Dist: distOf(s), Length: cmp.Or(s.Draws, lengths[s.Name], 1)}
 	}
-	return tilt.NewLayout(streams)
+	return importance.NewLayout(streams)
 }

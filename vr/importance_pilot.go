@@ -9,20 +9,20 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/tilt"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
+	"github.com/desrun/desrun/vr/internal/importance"
 )
 
 // A rareEvent is something that a pilot is to make common in one scenario.
 type rareEvent struct {
-	tilt.Event
+	importance.Event
 	scenario experiment.Scenario
 	value    model.Metric // of a single run
 }
 
 // searchMixture returns a law for the study's rare events, or nil if it reaches none.
-func searchMixture(ctx context.Context, plan *experiment.Plan) (*tilt.Mixture, error) {
+func searchMixture(ctx context.Context, plan *experiment.Plan) (*importance.Mixture, error) {
 	events, err := rareEvents(plan)
 	if err != nil {
 		return nil, err
@@ -32,7 +32,7 @@ func searchMixture(ctx context.Context, plan *experiment.Plan) (*tilt.Mixture, e
 		return nil, err
 	}
 	layout, least := tiltLayout(plan, lengths), 1.0
-	var components []tilt.Component
+	var components []importance.Component
 	for _, e := range events {
 		found, err := e.search(ctx, plan, layout)
 		if err != nil {
@@ -46,7 +46,7 @@ func searchMixture(ctx context.Context, plan *experiment.Plan) (*tilt.Mixture, e
 	if len(components) == 0 {
 		return nil, nil
 	}
-	return tilt.NewMixture(layout, components, least), nil
+	return importance.NewMixture(layout, components, least), nil
 }
 
 // rareEvents returns those of the study's metric and quantiles, or else those of
@@ -62,7 +62,7 @@ func rareEvents(plan *experiment.Plan) ([]rareEvent, error) {
 				return nil, fmt.Errorf("quantile: %w", err)
 			}
 			if q.Q >= 0.5 && q.Q < 1 {
-				events = append(events, rareEvent{tilt.Event{Tail: 1 - q.Q}, s, s.Spec.Metrics[at]})
+				events = append(events, rareEvent{importance.Event{Tail: 1 - q.Q}, s, s.Spec.Metrics[at]})
 			}
 		}
 	}
@@ -97,7 +97,7 @@ func exceedances(scenarios []experiment.Scenario, metric string) []rareEvent {
 		}
 		for _, o := range s.Spec.Outputs {
 			if o.Exceeds != "" && slices.Contains(s.Spec.Metrics[at].Of, o.Name) {
-				events = append(events, rareEvent{tilt.Event{Level: o.Level}, s, model.Mean(o.Exceeds, o.Exceeds)})
+				events = append(events, rareEvent{importance.Event{Level: o.Level}, s, model.Mean(o.Exceeds, o.Exceeds)})
 			}
 		}
 	}
@@ -123,17 +123,17 @@ func streamLengths(ctx context.Context, plan *experiment.Plan) (map[string]int, 
 	return lengths, err
 }
 
-func (e rareEvent) search(ctx context.Context, plan *experiment.Plan, layout *tilt.Layout) (tilt.Finding, error) {
+func (e rareEvent) search(ctx context.Context, plan *experiment.Plan, layout *importance.Layout) (importance.Finding, error) {
 	const share = 12
 	spec := e.scenario.Spec
 	positions, err := outputPositions(spec, e.value.Of)
 	if err != nil {
-		return tilt.Finding{}, err
+		return importance.Finding{}, err
 	}
 	outputs := make([]float64, len(positions))
-	return tilt.Search{
+	return importance.Search{
 		Layout: layout, Streams: spec.Streams, Runs: plan.Reps() / share,
-		Sample: func(stage, runs int, from *tilt.Mixture, visit func(*randstream.Set, float64)) error {
+		Sample: func(stage, runs int, from *importance.Mixture, visit func(*randstream.Set, float64)) error {
 			return plan.Pilot(ctx, experiment.Pilot{
 				Label: fmt.Sprintf("cross-entropy stage %d", stage+1), Model: spec, Runs: runs, Wrap: from.Wrap,
 				Visit: func(run *model.Run) {
@@ -151,7 +151,7 @@ func (e rareEvent) search(ctx context.Context, plan *experiment.Plan, layout *ti
 	}.Find(e.Event)
 }
 
-func (e rareEvent) report(plan *experiment.Plan, layout *tilt.Layout, found tilt.Finding) {
+func (e rareEvent) report(plan *experiment.Plan, layout *importance.Layout, found importance.Finding) {
 	const mostNamed = 6
 	event := fmt.Sprintf("%s > %.6g", e.value.Name, e.Level)
 	if e.Tail != 0 {
@@ -165,7 +165,7 @@ func (e rareEvent) report(plan *experiment.Plan, layout *tilt.Layout, found tilt
 			event, found.Level))
 		return
 	}
-	names := tilt.NewMixture(layout, found.Components, found.Probability).Shifted()
+	names := importance.NewMixture(layout, found.Components, found.Probability).Shifted()
 	streams := strings.Join(names, ", ")
 	if len(names) == 0 || len(names) > mostNamed {
 		streams = fmt.Sprintf("%d streams", len(names))

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/qmc"
+	"github.com/desrun/desrun/vr/internal/pointset"
 )
 
 // LHS is Latin hypercube sampling: within a unit, each draw falls once in each
@@ -39,6 +39,6 @@ func (l LHS) Apply(_ context.Context, plan *experiment.Plan) error {
 		return fmt.Errorf("a hypercube cannot have %d points; give a positive number, or 0 to fit it to the study", points)
 	}
 	return pointSet{kind: "Latin hypercube", points: points, dims: math.MaxInt, fill: func(dst []float64, _ int, first uint32, seed uint64) {
-		qmc.Latin(dst, uint32(points), first, seed)
+		pointset.Latin(dst, uint32(points), first, seed)
 	}}.spread(plan)
 }

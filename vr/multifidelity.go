@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/mfmc"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/vr/internal/multifidelity"
 )
 
 // Multifidelity runs cheap approximations of the model on the same draws, and
@@ -61,7 +61,7 @@ func (m Multifidelity) Apply(ctx context.Context, plan *experiment.Plan) error {
 	if err != nil {
 		return err
 	}
-	chain, factor := mfmc.Allocate(figures)
+	chain, factor := multifidelity.Allocate(figures)
 	for _, link := range chain {
 		f := fidelities[link.Model]
 		for i, v := range f.versions {
@@ -73,10 +73,10 @@ func (m Multifidelity) Apply(ctx context.Context, plan *experiment.Plan) error {
 		noteFidelity(plan, f.name, "is used", figures[link.Model], link, factor)
 	}
 	for i, f := range fidelities {
-		if slices.ContainsFunc(chain, func(l mfmc.Link) bool { return l.Model == i }) {
+		if slices.ContainsFunc(chain, func(l multifidelity.Link) bool { return l.Model == i }) {
 			continue
 		}
-		alone, itsFactor := mfmc.Chain(figures, i)
+		alone, itsFactor := multifidelity.Chain(figures, i)
 		verdict := "does not pay, and is not used"
 		if len(chain) > 0 {
 			verdict = "does not pay beside the others, and is not used"
@@ -89,7 +89,7 @@ func (m Multifidelity) Apply(ctx context.Context, plan *experiment.Plan) error {
 	return nil
 }
 
-func noteFidelity(plan *experiment.Plan, name, verdict string, m mfmc.Model, link mfmc.Link, factor float64) {
+func noteFidelity(plan *experiment.Plan, name, verdict string, m multifidelity.Model, link multifidelity.Link, factor float64) {
 	if m.Known {
 		name += ", of known mean,"
 	}
@@ -147,8 +147,8 @@ func (m Multifidelity) versionsOf(plan *experiment.Plan, scenario experiment.Sce
 	switch {
 	case len(models) == 0:
 		return nil, fmt.Errorf("model %s has no cheap version; give one, or the parameter changes that make one", scenario.Spec.Name)
-	case len(models) > mfmc.MaxModels:
-		return nil, fmt.Errorf("there are %d cheap models; the limit is %d", len(models), mfmc.MaxModels)
+	case len(models) > multifidelity.MaxModels:
+		return nil, fmt.Errorf("there are %d cheap models; the limit is %d", len(models), multifidelity.MaxModels)
 	case !(scenario.Spec.Cost > 0):
 		return nil, fmt.Errorf("model %s declares no Cost, so it cannot be weighed against a cheap one", scenario.Spec.Name)
 	}

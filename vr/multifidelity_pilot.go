@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/mfmc"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/stats"
+	"github.com/desrun/desrun/vr/internal/multifidelity"
 )
 
 const (
@@ -53,7 +53,7 @@ func controlOutputs(plan *experiment.Plan, aim model.Metric, dear, cheap model.S
 }
 
 // measureFidelities runs the pilot, and returns what the allocation needs to know of each cheap model.
-func measureFidelities(ctx context.Context, plan *experiment.Plan, fidelities []fidelity) ([]mfmc.Model, error) {
+func measureFidelities(ctx context.Context, plan *experiment.Plan, fidelities []fidelity) ([]multifidelity.Model, error) {
 	scenarios := plan.Scenarios()
 	if visible := 1 + len(plan.Study().Versus); visible > 1 {
 		scenarios = scenarios[:visible] // differences are the aim, not gradients
@@ -75,10 +75,10 @@ func measureFidelities(ctx context.Context, plan *experiment.Plan, fidelities []
 			unseen = 1 / float64(len(dear[i]))
 		}
 	}
-	figures := make([]mfmc.Model, len(fidelities))
+	figures := make([]multifidelity.Model, len(fidelities))
 	for k, f := range fidelities {
 		cheap := make([][][]float64, len(scenarios))
-		var figure mfmc.Model
+		var figure multifidelity.Model
 		for i, v := range f.versions[:len(scenarios)] {
 			var err error
 			if cheap[i], err = pilotColumns(ctx, plan, i, v.spec, v.outputs); err != nil {

@@ -7,7 +7,7 @@ import (
 	"math/bits"
 
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/qmc"
+	"github.com/desrun/desrun/vr/internal/pointset"
 )
 
 // RQMC is randomised quasi-Monte Carlo: the runs of a unit are the points of a
@@ -40,5 +40,5 @@ func (r RQMC) Apply(_ context.Context, plan *experiment.Plan) error {
 	if points < 0 || bits.OnesCount(uint(points)) != 1 {
 		return fmt.Errorf("a net cannot have %d points; give a power of 2, or 0 to fit it to the study", points)
 	}
-	return pointSet{kind: "scrambled Sobol' net", points: points, dims: qmc.MaxDims, fill: qmc.NewSobol().Fill}.spread(plan)
+	return pointSet{kind: "scrambled Sobol' net", points: points, dims: pointset.MaxDims, fill: pointset.NewSobol().Fill}.spread(plan)
 }

@@ -5,7 +5,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/desrun/desrun/cli"
-	"github.com/desrun/desrun/internal/staffcmd"
+	"github.com/desrun/desrun/cli/staffcmd"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/models/callcenter"
 	"github.com/desrun/desrun/models/heat"

@@ -1,8 +1,8 @@
 package network
 
 import (
-	"github.com/desrun/desrun/internal/delay"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/internal/delay"
 )
 
 // derive returns the Spec's Derive for a project without resources.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/desrun/desrun/dist"
-	"github.com/desrun/desrun/internal/delay"
+	"github.com/desrun/desrun/models/internal/delay"
 )
 
 // openEnd is the probability beyond the optimistic or the pessimistic value of a

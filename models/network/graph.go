@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/desrun/desrun/internal/delay"
 	"github.com/desrun/desrun/internal/suggest"
+	"github.com/desrun/desrun/models/internal/delay"
 )
 
 const (

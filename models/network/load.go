@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/dist"
-	"github.com/desrun/desrun/internal/delay"
-	"github.com/desrun/desrun/internal/netfile"
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/internal/delay"
+	"github.com/desrun/desrun/models/network/internal/netfile"
 	"github.com/desrun/desrun/randstream"
 )
 

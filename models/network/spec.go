@@ -10,9 +10,9 @@ import (
 
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/internal/batch"
-	"github.com/desrun/desrun/internal/delay"
 	"github.com/desrun/desrun/internal/suggest"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/internal/delay"
 	"github.com/desrun/desrun/randstream"
 )
 

@@ -3,8 +3,8 @@ package option
 import (
 	"math"
 
-	"github.com/desrun/desrun/internal/delay"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/internal/delay"
 )
 
 // A pricer is a checked Model with the constants of its paths.

@@ -1,8 +1,8 @@
 package queue
 
 import (
-	"github.com/desrun/desrun/internal/delay"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/internal/delay"
 	"github.com/desrun/desrun/randstream"
 )
 

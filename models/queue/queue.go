@@ -23,9 +23,9 @@ import (
 	"slices"
 
 	"github.com/desrun/desrun/dist"
-	"github.com/desrun/desrun/internal/delay"
 	"github.com/desrun/desrun/internal/suggest"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/internal/delay"
 	"github.com/desrun/desrun/randstream"
 )
 

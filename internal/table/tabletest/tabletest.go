@@ -54,12 +54,21 @@ func Public(t testing.TB, path string) table.Source {
 	return src
 }
 
-// Example loads a file of examples/data, for a test in internal/*.
+// Example loads a file of examples/data.
 func Example(t testing.TB, name string) table.Source {
 	t.Helper()
-	src, err := table.Load(filepath.Join("..", "..", "examples", "data", name))
+	root := "."
+	for depth := 0; depth < 8 && !exists(filepath.Join(root, "go.mod")); depth++ {
+		root = filepath.Join(root, "..")
+	}
+	src, err := table.Load(filepath.Join(root, "examples", "data", name))
 	Must(t, err)
 	return src
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
 }
 
 // Must ends the test on an error.

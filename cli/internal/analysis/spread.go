@@ -1,0 +1,85 @@
+package analysis
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/experiment"
+	"github.com/desrun/desrun/stats"
+)
+
+func (a *analyst) addQuantiles() {
+	const fewBeyond = 30
+	for _, q := range a.Quantiles {
+		for s, scenario := range a.scenarios {
+			sample := stats.Weighted{Values: a.columns[q.Metric][s], Block: a.block}
+			if a.weights != nil {
+				sample.Weights = a.weights[s]
+			}
+			name := fmt.Sprintf("the %v-quantile of %s", q.Q, q.Metric)
+			for _, kind := range []experiment.Kind{experiment.KindQuantile, experiment.KindTailMean} {
+				e := label(kind, scenario, q.Metric)
+				if v, vrf, err := tail(kind, sample, q.Q, a.Level); err == nil {
+					e.Interval = v
+					if a.own && vrf != 1 {
+						e.VRF, e.VRFLow, e.VRFHigh = vrf, math.NaN(), math.NaN()
+					}
+				}
+				if e.Q = q.Q; math.IsNaN(e.HalfWidth()) || a.weights == nil && float64(a.runs())*(1-q.Q) < fewBeyond {
+					a.doubts.add(doubtTail, name)
+				}
+				a.result.Estimates = append(a.result.Estimates, e)
+			}
+		}
+	}
+}
+
+func tail(kind experiment.Kind, sample stats.Weighted, q, level float64) (v stats.Interval, vrf float64, err error) {
+	plain := sample.Weights == nil && sample.Block == 1
+	switch {
+	case plain && kind == experiment.KindQuantile:
+		v, err = stats.Quantile(sample.Values, q, level)
+	case plain:
+		v, err = stats.TailMean(sample.Values, q, level)
+	case kind == experiment.KindQuantile:
+		return sample.Quantile(q, level)
+	default:
+		return sample.TailMean(q, level)
+	}
+	return v, 1, err
+}
+
+func (a *analyst) addVariances() error {
+	switch {
+	case a.Variance == NoVariance:
+		return nil
+	case a.weights != nil:
+		return errors.New("--variance does not go with weighted runs")
+	case a.Variance == ChiSquared && a.block > 1:
+		return errors.New("--variance=normal needs independent rows; give --variance alone")
+	}
+	for s, scenario := range a.scenarios {
+		for _, name := range a.Metrics {
+			e, groups := label(output.KindVariance, scenario, name), newGroups(a.units(), 1)
+			values, units := a.columns[name][s], a.units()
+			for run := range values {
+				groups[run/a.block*len(groups)/units].Add(values[run : run+1])
+			}
+			v, err := stats.JackknifeLog(groups, func(m *stats.Moments) float64 { return m.Cov(0, 0) }, a.Level)
+			if err == nil && a.Variance == ChiSquared {
+				v, err = stats.Variance(v.Estimate, int64(units), a.Level)
+			}
+			if err != nil {
+				return fmt.Errorf("the variance of %s: %w", name, err)
+			}
+			if a.Variance == Jackknife && stats.Doubtful(stats.Skewness(squaresAboutMean(values))/2, int64(len(values))) {
+				a.doubts.add(doubtSkew, "the variance of "+name)
+			}
+			e.Interval = v
+			a.result.Estimates = append(a.result.Estimates, e)
+		}
+	}
+	return nil
+}

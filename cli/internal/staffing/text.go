@@ -1,0 +1,139 @@
+package staffing
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/shell"
+	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/stats"
+)
+
+// Args returns the arguments of the desrun command that repeats the plan's figures.
+func (r *Result) Args() []string {
+	file := cmp.Or(r.File, "plan.csv")
+	if strings.HasPrefix(file, "-") {
+		file = "./" + file
+	}
+	args := []string{"callcenter", file}
+	for _, change := range r.Changes {
+		args = append(args, "--set", change)
+	}
+	args = append(args, "--cv", "--reps", strconv.FormatInt(r.Options.Reps, 10), "--seed", strconv.FormatUint(r.ConfirmSeed, 10))
+	if r.Options.Level != defaultLevel {
+		args = append(args, "--level", fmt.Sprint(r.Options.Level))
+	}
+	return args
+}
+
+// WriteText writes the result for people, with the answer first.
+func (r *Result) WriteText(w io.Writer) error {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%s agent-hours reach %s.\n%s\n\n", number(r.Plan.AgentHours), r.targets(), r.comparison())
+	b.WriteString(r.summary() + "\n")
+	r.writePeriods(&b)
+	fmt.Fprintf(&b, "\nBoth plans were simulated on %d days that the search had not seen, with %s intervals.\n", r.Options.Reps, percent(r.Options.Level))
+	b.WriteString("A plan with fewer agents may exist.\n")
+	if r.File == "" {
+		b.WriteString("To repeat its figures, save it with --out plan.csv and run:\n")
+	} else {
+		b.WriteString("To repeat its figures:\n")
+	}
+	fmt.Fprintf(&b, "  desrun %s\n", table.Printable(shell.Join(r.Args()...)))
+	for _, note := range r.Notes {
+		fmt.Fprintf(&b, "note: %s\n", table.Printable(note))
+	}
+	for _, warning := range r.Warnings {
+		fmt.Fprintf(&b, "warning: %s\n", table.Printable(warning))
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func (r *Result) targets() string {
+	o := r.Options
+	text := fmt.Sprintf("%s of calls answered within %s s", percent(o.Target), number(r.forecast.model.Threshold))
+	if o.PeriodTarget > 0 {
+		text += fmt.Sprintf(", %s in every period", percent(o.PeriodTarget))
+	}
+	if o.MaxAbandon > 0 {
+		text += fmt.Sprintf(", with at most %s abandoned", percent(o.MaxAbandon))
+	}
+	return text
+}
+
+func (r *Result) comparison() string {
+	text := "The Erlang C plan takes as many"
+	switch extra := r.ErlangC.AgentHours - r.Plan.AgentHours; {
+	case extra > 0:
+		text = fmt.Sprintf("The Erlang C plan takes %s more", number(extra))
+	case extra < 0:
+		text = fmt.Sprintf("The Erlang C plan takes %s fewer", number(-extra))
+	}
+	if r.ErlangC.Meets {
+		return text + "."
+	}
+	return text + ", and could not be confirmed to reach that."
+}
+
+func (r *Result) summary() string {
+	rows := output.Table{{"", "plan", "Erlang C"}}
+	row := func(name string, cell func(Plan) string) {
+		rows = append(rows, []string{name, cell(r.Plan), cell(r.ErlangC)})
+	}
+	row("agent-hours", func(p Plan) string { return number(p.AgentHours) })
+	if shrinkage := r.Options.Shrinkage; shrinkage > 0 {
+		row("paid hours at "+percent(shrinkage)+" shrinkage", func(p Plan) string { return number(p.PaidHours) })
+	}
+	row("peak head count", func(p Plan) string { return strconv.Itoa(p.PeakHeadCount) })
+	row("service level", func(p Plan) string { return interval(p.ServiceLevel, 100, "%") })
+	if r.forecast.callersLeave() {
+		row("abandoned", func(p Plan) string { return interval(p.AbandonRate, 100, "%") })
+	}
+	row("mean wait", func(p Plan) string { return interval(p.MeanWait, 1, " s") })
+	row("occupancy", func(p Plan) string { return interval(p.Occupancy, 100, "%") })
+	var t output.Text
+	t.Table(rows)
+	return t.String()
+}
+
+func (r *Result) writePeriods(b *strings.Builder) {
+	w := tabwriter.NewWriter(b, 0, 0, 2, ' ', tabwriter.AlignRight)
+	cells := func(agents, heads, level string) string {
+		if r.Options.Shrinkage > 0 {
+			agents += "\t" + heads
+		}
+		return agents + "\t" + level + "\t"
+	}
+	period := func(p Period) string {
+		level := "-"
+		if !math.IsNaN(p.ServiceLevel.Estimate) {
+			level = fmt.Sprintf("%.0f%%", 100*p.ServiceLevel.Estimate)
+		}
+		return cells(strconv.Itoa(p.Agents), strconv.Itoa(p.HeadCount), level)
+	}
+	fmt.Fprintln(w, "start\tcalls\t"+cells("agents", "heads", "in time")+cells("  Erlang C", "heads", "in time"))
+	for i, name := range r.forecast.names {
+		fmt.Fprintf(w, "%s\t%s\t%s%s\n", name, number(r.forecast.file.Calls[i]), period(r.Plan.Periods[i]), period(r.ErlangC.Periods[i]))
+	}
+	_ = w.Flush() // a Builder cannot fail
+}
+
+func number(x float64) string { return strconv.FormatFloat(math.Round(x*100)/100, 'f', -1, 64) }
+
+func percent(share float64) string { return fmt.Sprintf("%.8g%%", 100*share) }
+
+// interval shows an estimate and its half-width, to two digits of the latter.
+func interval(v stats.Interval, scale float64, unit string) string {
+	half, digits := scale*max(v.High-v.Estimate, v.Estimate-v.Low), 1
+	if half > 0 {
+		digits = int(min(max(1-math.Floor(math.Log10(half)), 0), 6))
+	}
+	return fmt.Sprintf("%.*f ± %.*f%s", digits, scale*v.Estimate, digits, half, unit)
+}

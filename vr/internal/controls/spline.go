@@ -1,0 +1,67 @@
+package controls
+
+import "math"
+
+// A bend is a function of a normal score that is 0 well below its knot, rises with
+// slope 1 well above it, and is a parabola within halfWidth of it. Sums of bends
+// are quadratic splines that go on straight, so a far draw has little leverage.
+type bend struct{ knot, halfWidth float64 }
+
+// bends go from coarse to fine, so that any first few make a sensible spline.
+var bends = []bend{
+	{0, 1.5},
+	{1, 1}, {-1, 1},
+	{2, 1}, {0, 0.5},
+	{1, 0.5}, {-2, 1}, {-1, 0.5},
+	{2, 0.5}, {3, 0.5},
+}
+
+func (b bend) at(z float64) float64 {
+	// The piece cannot be predicted, and the compiler chooses between whole numbers without a branch.
+	t := z - b.knot + b.halfWidth
+	value, parabola := math.Float64bits(z-b.knot), math.Float64bits(t*t/(4*b.halfWidth))
+	if t < 2*b.halfWidth {
+		value = parabola
+	}
+	if t <= 0 {
+		value = 0
+	}
+	return math.Float64frombits(value)
+}
+
+// mean returns the expectation of the bend at a standard normal score.
+func (b bend) mean() float64 {
+	squareAbove := func(a float64) float64 { // E (Z - a)+ ²
+		return float64((1+float64(a*a))*above(a)) - a*math.Exp(-a*a/2)/math.Sqrt(2*math.Pi)
+	}
+	return (squareAbove(b.knot-b.halfWidth) - squareAbove(b.knot+b.halfWidth)) / (4 * b.halfWidth)
+}
+
+// above returns P(Z > z).
+func above(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }
+
+// The driver's normal score is cut into levels of equal width, the two at the
+// ends being open.
+const (
+	levels     = 64
+	levelWidth = 0.125
+)
+
+func levelOf(z float64) int {
+	return min(max(int(math.Floor(z/levelWidth))+levels/2, 0), levels-1)
+}
+
+// levelScore returns the score in the middle of a level.
+func levelScore(level int) float64 { return (float64(level-levels/2) + 0.5) * levelWidth }
+
+// levelShare returns the probability of a level.
+func levelShare(level int) float64 {
+	low, high := levelScore(level)-levelWidth/2, levelScore(level)+levelWidth/2
+	switch level {
+	case 0:
+		low = math.Inf(-1)
+	case levels - 1:
+		high = math.Inf(1)
+	}
+	return above(low) - above(high)
+}

@@ -1,0 +1,139 @@
+package importance
+
+import (
+	"math"
+	"slices"
+)
+
+// Shares of the runs. The rest follow the components or tables.
+const (
+	PlainShare = 0.1
+	ScoutShare = 0.1
+)
+
+// edge is the least distance of a uniform from 0 and from 1.
+const edge = 0x1p-53
+
+// scout is the law under which the logit of a uniform is itself uniform, out to
+// a tail probability of about depth: each decade of either tail is as likely as the next.
+type scout struct{ depth, reach float64 }
+
+func newScout(depth float64) scout { return scout{depth, math.Log1p(1 / depth)} }
+
+func (s scout) move(u float64) float64 {
+	return inside((1+2*s.depth)/(1+math.Exp((1-2*u)*s.reach)) - s.depth)
+}
+
+// height is the density at u, over the scout's scale.
+func (s scout) height(u float64) float64 { return 1 / ((u + s.depth) * (1 - u + s.depth)) }
+
+func (s scout) scale() float64 { return (1 + 2*s.depth) / (2 * s.reach) }
+
+// A Mixture is a law for the uniforms of a run. It is immutable.
+type Mixture struct {
+	layout        *Layout
+	scout         scout
+	plain, scouts float64   // their shares
+	shares        []float64 // of the components, or of the tables together
+	components    []Component
+	movers        [][]mover
+	densities     []logDensity
+	tables        map[*placed]*Table
+}
+
+// NewMixture returns the mixture of the components for an event of about that probability.
+func NewMixture(layout *Layout, components []Component, probability float64) *Mixture {
+	return newMixture(layout, components, probability, ScoutShare)
+}
+
+func newMixture(layout *Layout, components []Component, probability, scouts float64) *Mixture {
+	// A way that has a tenth of the probability, split among all draws, is still in reach.
+	depth := min(max(probability/10/float64(layout.scouted), 1e-14), 1e-2)
+	m := &Mixture{layout: layout, scout: newScout(depth), plain: PlainShare, scouts: scouts, components: components}
+	var total float64
+	for _, c := range components {
+		total += c.Share
+	}
+	for _, c := range components {
+		m.shares = append(m.shares, (1-m.plain-m.scouts)*c.Share/total)
+		m.densities = append(m.densities, c.logDensity(layout))
+		m.movers = append(m.movers, c.movers(layout))
+	}
+	if len(components) == 0 {
+		m.plain = 1 - m.scouts
+	}
+	return m
+}
+
+// NewNamedMixture returns the mixture in which the named streams, all of the
+// layout, follow their tables together.
+func NewNamedMixture(layout *Layout, tables map[string]*Table) *Mixture {
+	const depth = 1e-8
+	m := &Mixture{
+		layout: layout, scout: newScout(depth), plain: PlainShare, scouts: ScoutShare,
+		shares: []float64{1 - PlainShare - ScoutShare}, tables: map[*placed]*Table{},
+	}
+	for name, table := range tables {
+		m.tables[layout.byName[name]] = table
+	}
+	return m
+}
+
+// A part is what one run is drawn from. Both fields are -1 for the model's own law.
+type part struct{ component, scouted int }
+
+// choose returns the part that a uniform selects.
+func (m *Mixture) choose(u float64) part {
+	for k, share := range m.shares {
+		if u < share {
+			return part{k, -1}
+		}
+		u -= share
+	}
+	if u < m.scouts {
+		return part{-1, min(int(u/m.scouts*float64(m.layout.scouted)), m.layout.scouted-1)}
+	}
+	return part{-1, -1}
+}
+
+// move gives one run's uniforms, of a stream from index first on, the law of a part.
+func (m *Mixture) move(us []float64, stream *placed, first int, p part) {
+	us = us[:max(0, min(len(us), horizon-first))]
+	switch {
+	case p.component < 0:
+		if at := p.scouted - stream.firstScout; at >= first && at < min(stream.scouted, first+len(us)) {
+			us[at-first] = m.scout.move(us[at-first])
+		}
+	case m.tables != nil:
+		if table := m.tables[stream]; table != nil {
+			table.move(us)
+		}
+	case stream.slots > 0:
+		for len(us) > 0 {
+			slot, end := stream.slot(first)
+			n := min(len(us), end-first)
+			if mover := m.movers[p.component][slot]; mover != nil {
+				mover.move(us[:n])
+			}
+			us, first = us[n:], first+n
+		}
+	}
+}
+
+// shifted reports whether any component changes the stream.
+func (m *Mixture) shifted(stream *placed) bool {
+	return slices.ContainsFunc(m.components, func(c Component) bool {
+		return slices.ContainsFunc(c.shifts[stream.firstSlot:][:stream.slots], func(s shift) bool { return s != shift{} })
+	})
+}
+
+// Shifted returns the names of the streams that some component changes.
+func (m *Mixture) Shifted() []string {
+	var names []string
+	for i := range m.layout.streams {
+		if s := &m.layout.streams[i]; m.shifted(s) {
+			names = append(names, s.Name)
+		}
+	}
+	return names
+}
