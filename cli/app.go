@@ -19,7 +19,7 @@ import (
 
 	"github.com/desrun/desrun/cli/internal/exit"
 	"github.com/desrun/desrun/internal/suggest"
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 	"github.com/desrun/desrun/model"
 )
 
@@ -63,7 +63,7 @@ func (a App) Run(ctx context.Context, args []string, stdout, stderr io.Writer) i
 	case err != nil:
 		fmt.Fprintf(stderr, "%s: ", a.Name)
 		for line := range strings.Lines(err.Error()) {
-			fmt.Fprintln(stderr, table.Printable(line))
+			fmt.Fprintln(stderr, textutil.Printable(line))
 		}
 	}
 	return status

@@ -16,7 +16,7 @@ import (
 	"github.com/desrun/desrun/cli/internal/flagvalue"
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // longOptions are the flags that spread a study over time or over machines.
@@ -194,7 +194,7 @@ func (s *simulation) try(ctx context.Context, file *checkpoint.File, write func(
 
 // say writes a line to standard error.
 func (s *simulation) say(format string, args ...any) {
-	fmt.Fprintf(s.cmd.ErrOrStderr(), "%s: %s\n", s.program.Name, table.Printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintf(s.cmd.ErrOrStderr(), "%s: %s\n", s.program.Name, textutil.Printable(fmt.Sprintf(format, args...)))
 }
 
 func runsOf(part *experiment.Part) string {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // mostMissing is the share of a usual day's calls that may fall in periods for
@@ -43,7 +43,7 @@ func (r *reader) dropPartDays(periods int) {
 	}
 	whole := func(d *day) bool { return covered[d] >= (1-mostMissing)*total }
 	if parts := slices.DeleteFunc(slices.Clone(r.days), whole); len(parts) > 0 && len(parts) < len(r.days) {
-		r.Notef("left out %s with rows for only part of the day: %s", table.Count(len(parts), "day"), table.QuoteAll(dayNames(parts)))
+		r.Notef("left out %s with rows for only part of the day: %s", textutil.Count(len(parts), "day"), textutil.QuoteAll(dayNames(parts)))
 		r.keepDays(whole)
 	}
 }
@@ -60,10 +60,10 @@ func (r *reader) average(p *Plan) error {
 		p.Calls[i] /= float64(p.Days)
 	}
 	if missing := p.Days*len(p.Calls) - len(r.records); missing > 0 {
-		r.Notef("took %s without a row to have no calls", table.Count(missing, "period"))
+		r.Notef("took %s without a row to have no calls", textutil.Count(missing, "period"))
 	}
 	if p.Days > 1 {
-		r.Notef("took the mean of %d days, from %s to %s", p.Days, table.Quote(r.days[0].name()), table.Quote(r.days[p.Days-1].name()))
+		r.Notef("took the mean of %d days, from %s to %s", p.Days, textutil.Quote(r.days[0].name()), textutil.Quote(r.days[p.Days-1].name()))
 		r.estimateBusyness(p, totals)
 	}
 	r.averageAgents(p)
@@ -155,7 +155,7 @@ func (r *reader) averageAHT(p *Plan) error {
 		p.AHT[i] = m.value
 	}
 	if filled > 0 {
-		r.Notef("gave %s without a handle time the day's mean, %.4g s", table.Count(filled, "period"), overall.value)
+		r.Notef("gave %s without a handle time the day's mean, %.4g s", textutil.Count(filled, "period"), overall.value)
 	}
 	return nil
 }

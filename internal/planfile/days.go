@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // day is a date, or any other label, that rows share.
@@ -40,7 +40,7 @@ func datesOf(text string) map[string]time.Time {
 	if len(text) > longestDate {
 		return dates
 	}
-	text = strings.Join(strings.Fields(datePunctuation.Replace(dateTrimmings.ReplaceAllString(table.Plain(text), ""))), " ")
+	text = strings.Join(strings.Fields(datePunctuation.Replace(dateTrimmings.ReplaceAllString(textutil.Plain(text), ""))), " ")
 	for _, layout := range dateLayouts {
 		if date, err := time.Parse(layout, text); err == nil {
 			dates[layout] = date
@@ -118,18 +118,18 @@ func (d *day) matches(choice string) bool {
 
 // choose keeps the days that the user asked for.
 func (r *reader) choose(choice string) error {
-	if choice = table.Printable(choice); choice == "" {
+	if choice = textutil.Printable(choice); choice == "" {
 		return nil
 	}
 	names := dayNames(r.days)
 	if len(names) == 1 && names[0] == "" {
-		return r.Errorf("there are no dates, so day %s cannot be chosen; add a date column, or choose no day", table.Quote(choice))
+		return r.Errorf("there are no dates, so day %s cannot be chosen; add a date column, or choose no day", textutil.Quote(choice))
 	}
 	r.keepDays(func(d *day) bool { return d.matches(choice) })
 	if len(r.days) == 0 {
-		return r.Errorf("there is no day %s; choose from %s", table.Quote(choice), table.QuoteAll(names))
+		return r.Errorf("there is no day %s; choose from %s", textutil.Quote(choice), textutil.QuoteAll(names))
 	}
-	r.Notef("chose %s, of %s", table.QuoteAll(dayNames(r.days)), table.Count(len(names), "day"))
+	r.Notef("chose %s, of %s", textutil.QuoteAll(dayNames(r.days)), textutil.Count(len(names), "day"))
 	return nil
 }
 

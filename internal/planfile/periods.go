@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 const (
@@ -67,7 +68,7 @@ func (r *reader) checkRepeats() error {
 	for _, x := range r.records {
 		if earlier, ok := seen[slot{x.day, x.time}]; ok {
 			return r.start.Errorf(x.row, "%s repeats the period of row %d; give each period one row, keep one queue, "+
-				"and tell days apart by a date column (--column date=HEADER)", table.Quote(r.start.Text(x.row)), earlier)
+				"and tell days apart by a date column (--column date=HEADER)", textutil.Quote(r.start.Text(x.row)), earlier)
 		}
 		seen[slot{x.day, x.time}] = x.row.Number
 	}
@@ -193,11 +194,11 @@ func (r *reader) statedLength(c *table.Column) (float64, error) {
 		return 0, err
 	}
 	if _, stated := secondsIn[c.Unit]; !stated && lengths[0] <= 240 {
-		return 0, c.Errorf(r.Rows[0], "%s has no unit; head the column period_minutes or period_seconds", table.Quote(c.Text(r.Rows[0])))
+		return 0, c.Errorf(r.Rows[0], "%s has no unit; head the column period_minutes or period_seconds", textutil.Quote(c.Text(r.Rows[0])))
 	}
 	for i, x := range lengths {
 		if !(x > 0) && i == 0 || x != lengths[0] && !math.IsNaN(x) {
-			return 0, c.Errorf(r.Rows[i], "%s will not do; every period must have the same length, above 0", table.Quote(c.Text(r.Rows[i])))
+			return 0, c.Errorf(r.Rows[i], "%s will not do; every period must have the same length, above 0", textutil.Quote(c.Text(r.Rows[i])))
 		}
 	}
 	return lengths[0], nil

@@ -5,9 +5,10 @@ import (
 	"slices"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
-const filler table.Words = "calls call average avg mean forecast forecasted expected planned actual"
+const filler textutil.Words = "calls call average avg mean forecast forecasted expected planned actual"
 
 const countFiller = filler + " total number num no of # perinterval perperiod"
 
@@ -98,9 +99,9 @@ func (r *reader) checkQueue() error {
 		switch name := c.Text(row); {
 		case first == "":
 			first = name
-		case name != "" && name != first && table.Key(name) != table.Key(first):
+		case name != "" && name != first && textutil.Key(name) != textutil.Key(first):
 			return c.Errorf(row, "%s is a second queue, after %s; a plan is for one, so keep only its rows, or add up queues that share agents",
-				table.Quote(name), table.Quote(first))
+				textutil.Quote(name), textutil.Quote(first))
 		}
 	}
 	r.Release("queue")
@@ -126,7 +127,7 @@ func (r *reader) readValues() error {
 			continue
 		}
 		if v.role != "calls" && !slices.ContainsFunc(r.Rows, func(row table.Row) bool { return !isBlank(c.Text(row)) }) {
-			r.Notef("ignored column %s, which is empty", table.Quote(c.Header))
+			r.Notef("ignored column %s, which is empty", textutil.Quote(c.Header))
 			r.Release(v.role)
 			continue
 		}

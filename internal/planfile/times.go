@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 const (
@@ -82,7 +83,7 @@ func parseStamp(cell string) (s stamp, ok bool) {
 	if len(cell) > longestDate {
 		return s, false
 	}
-	text := table.Plain(cell)
+	text := textutil.Plain(cell)
 	if x, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); err == nil {
 		return stamp{time: x, number: true}, x >= 0 && x < lastSerial
 	}
@@ -107,7 +108,7 @@ func (r *reader) readTimes() error {
 			return r.start.Errorf(row, "the cell is empty; write the time at which the period starts, or delete the row")
 		}
 		if stamps[i], ok = parseStamp(r.start.Text(row)); !ok {
-			return r.start.Errorf(row, "%s is not a time of day; write one such as 08:30, 8:30 AM or 2026-03-09 08:30", table.Quote(r.start.Text(row)))
+			return r.start.Errorf(row, "%s is not a time of day; write one such as 08:30, 8:30 AM or 2026-03-09 08:30", textutil.Quote(r.start.Text(row)))
 		}
 	}
 	if err := r.settleNumbers(stamps); err != nil {
@@ -156,10 +157,10 @@ func (r *reader) settleNumbers(stamps []stamp) error {
 	if first >= 0 {
 		var meaning string
 		if meaning, convert = r.meaningOf(small); convert == nil {
-			return r.start.Errorf(r.Rows[first], "numbers such as %s are not clearly times of day; write them as 08:30", table.Quote(r.start.Text(r.Rows[first])))
+			return r.start.Errorf(r.Rows[first], "numbers such as %s are not clearly times of day; write them as 08:30", textutil.Quote(r.start.Text(r.Rows[first])))
 		}
 		if meaning != "" {
-			r.Notef("read column %s as %s", table.Quote(r.start.Header), meaning)
+			r.Notef("read column %s as %s", textutil.Quote(r.start.Header), meaning)
 		}
 	}
 	for i, s := range stamps {
@@ -184,7 +185,7 @@ func fractionOfDay(x float64) float64 {
 }
 
 func (r *reader) meaningOf(numbers []float64) (string, func(float64) float64) {
-	const counters table.Words = "period interval slot halfhour timeslot intervalo"
+	const counters textutil.Words = "period interval slot halfhour timeslot intervalo"
 	all := func(f func(float64) bool) bool {
 		return !slices.ContainsFunc(numbers, func(x float64) bool { return !f(x) })
 	}
@@ -198,7 +199,7 @@ func (r *reader) meaningOf(numbers []float64) (string, func(float64) float64) {
 		return "minutes after midnight", func(x float64) float64 { return x * 60 }
 	case largest == 0 || largest < 2 && !whole:
 		return "", fractionOfDay
-	case whole && largest <= 48 && counters.Has(table.Key(r.start.Header)):
+	case whole && largest <= 48 && counters.Has(textutil.Key(r.start.Header)):
 		return "", nil
 	case largest <= 24 && multiples(4, 1):
 		return "hours of the day", func(x float64) float64 { return x * hour }

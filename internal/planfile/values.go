@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 const (
@@ -21,7 +22,7 @@ var secondsIn = map[table.Unit]float64{
 
 // isBlank covers what reports print where there was nothing to average.
 func isBlank(text string) bool {
-	switch strings.ToLower(table.Plain(text)) {
+	switch strings.ToLower(textutil.Plain(text)) {
 	case "", "-", "--", "n/a", "na", "nan", "null", "#n/a", "#div/0!":
 		return true
 	}
@@ -34,19 +35,19 @@ func amount(c *table.Column, row table.Row, text string) (float64, error) {
 	case err != nil:
 		return 0, err
 	case x < 0:
-		return 0, c.Errorf(row, "%s is negative; write 0 or more", table.Quote(text))
+		return 0, c.Errorf(row, "%s is negative; write 0 or more", textutil.Quote(text))
 	case x > maxValue:
-		return 0, c.Errorf(row, "%s is over the limit of %g", table.Quote(text), maxValue)
+		return 0, c.Errorf(row, "%s is over the limit of %g", textutil.Quote(text), maxValue)
 	}
 	return x, nil
 }
 
 func (r *reader) counts(c *table.Column) ([]float64, error) {
-	const nouns table.Words = "call calls contacts agent agents fte"
+	const nouns textutil.Words = "call calls contacts agent agents fte"
 	values := make([]float64, len(r.Rows))
 	for i, row := range r.Rows {
 		text := c.Text(row)
-		if number, noun := table.CutUnit(text); number != "" && nouns.Has(table.Key(noun)) {
+		if number, noun := table.CutUnit(text); number != "" && nouns.Has(textutil.Key(noun)) {
 			text = number
 		}
 		var err error
@@ -62,7 +63,7 @@ func (r *reader) fractions(c *table.Column) ([]float64, error) {
 	values := make([]float64, len(r.Rows))
 	percent := false
 	for i, row := range r.Rows {
-		text, sign := strings.CutSuffix(table.Plain(c.Text(row)), "%")
+		text, sign := strings.CutSuffix(textutil.Plain(c.Text(row)), "%")
 		if isBlank(text) {
 			values[i] = math.NaN()
 			continue
@@ -72,7 +73,7 @@ func (r *reader) fractions(c *table.Column) ([]float64, error) {
 			return nil, err
 		}
 		if x > 100 {
-			return nil, c.Errorf(row, "%s is over 100%%; write a share such as 80%%", table.Quote(text))
+			return nil, c.Errorf(row, "%s is over 100%%; write a share such as 80%%", textutil.Quote(text))
 		}
 		values[i], percent = x, percent || sign || x > 1
 	}
@@ -103,13 +104,13 @@ func (r *reader) seconds(c *table.Column) ([]float64, error) {
 	case longest == 0:
 	case longest < 1 && (!stated || r.IsWorkbook() && c.Unit != table.Hours && longest*scale < 3):
 		scale = fullDay
-		r.Notef("read column %s as fractions of a day, as spreadsheets store times", table.Quote(c.Header))
+		r.Notef("read column %s as fractions of a day, as spreadsheets store times", textutil.Quote(c.Header))
 	case !stated:
 		if scale = 1; longest < 20 && c == r.Column("aht") {
-			r.Notef("read column %s as seconds; if it holds minutes, head it %s", table.Quote(c.Header), table.Quote(c.Header+" (min)"))
+			r.Notef("read column %s as seconds; if it holds minutes, head it %s", textutil.Quote(c.Header), textutil.Quote(c.Header+" (min)"))
 		}
 	case scale != 1:
-		r.Notef("read column %s as %s", table.Quote(c.Header), c.Unit)
+		r.Notef("read column %s as %s", textutil.Quote(c.Header), c.Unit)
 	}
 	for _, i := range bare {
 		if values[i] *= scale; scale == fullDay { // shed the error in storing a fraction
@@ -160,9 +161,9 @@ func (r *reader) mendMinutes(c *table.Column, values []float64) error {
 	}
 	if c.Unit != table.MinSec {
 		return c.Errorf(r.Rows[first], "the time is %s hours, and may be minutes and seconds that a spreadsheet took for hours and minutes; head the column %s or %s",
-			clockText(values[first]), table.Quote(c.Header+" (mm:ss)"), table.Quote(c.Header+" (h:mm:ss)"))
+			clockText(values[first]), textutil.Quote(c.Header+" (mm:ss)"), textutil.Quote(c.Header+" (h:mm:ss)"))
 	}
-	r.Notef("read the hours and minutes in column %s as minutes and seconds", table.Quote(c.Header))
+	r.Notef("read the hours and minutes in column %s as minutes and seconds", textutil.Quote(c.Header))
 	for i := range values {
 		values[i] /= 60
 	}

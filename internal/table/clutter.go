@@ -6,12 +6,14 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 const (
-	totalWords Words = "total totals grandtotal subtotal totalgeneral totalgeral totale totaal gesamt summe gesamtergebnis suma soma"
+	totalWords textutil.Words = "total totals grandtotal subtotal totalgeneral totalgeral totale totaal gesamt summe gesamtergebnis suma soma"
 	// These label a summary only at the foot: elsewhere they may be data.
-	statWords Words = "sum average averages avg mean median stdev stddev sd count overall summary min max minimum maximum"
+	statWords textutil.Words = "sum average averages avg mean median stdev stddev sd count overall summary min max minimum maximum"
 )
 
 // keepData sets t.Rows to the data among all the rows.
@@ -21,7 +23,7 @@ func (t *Table) keepData(all []Row) error {
 		first = len(all)
 	}
 	if first > 1 {
-		t.Notef("skipped %s above the header, which is row %d", Count(first-1, "row"), t.header.Number)
+		t.Notef("skipped %s above the header, which is row %d", textutil.Count(first-1, "row"), t.header.Number)
 	}
 	rows := all[first:]
 	if len(rows) > 0 && t.header.Number > 0 && isUnitsRow(rows[0]) {
@@ -83,7 +85,7 @@ func (t *Table) skipFoot(rows []Row) []Row {
 	if end == 0 || end == len(rows) || !t.named && slices.ContainsFunc(rows[:end], isStatistic) {
 		return rows
 	}
-	t.Notef("skipped %s at the foot, from row %d (%s)", Count(len(rows)-end, "row"), rows[end].Number, Quote(rows[end].filled()[0]))
+	t.Notef("skipped %s at the foot, from row %d (%s)", textutil.Count(len(rows)-end, "row"), rows[end].Number, textutil.Quote(rows[end].filled()[0]))
 	return rows[:end]
 }
 
@@ -92,7 +94,7 @@ func (t *Table) isFoot(r Row) bool {
 	if !t.named && isStatistic(r) && !slices.ContainsFunc(cells[1:], func(c string) bool { return !looksNumeric(c) }) {
 		return true
 	}
-	words := strings.Fields(shorten(cells[0]))
+	words := strings.Fields(textutil.Shorten(cells[0]))
 	return len(cells) == 1 && len(t.columns) > 1 && len(words) > 1 && unicode.IsLetter([]rune(words[0])[0])
 }
 
@@ -103,7 +105,7 @@ func rowLabel(r Row) string {
 			if text[0] <= '9' {
 				return ""
 			}
-			return Key(shorten(text))
+			return textutil.Key(textutil.Shorten(text))
 		}
 	}
 	return ""
@@ -129,14 +131,14 @@ func (t *Table) repeatsHeader(r Row) bool {
 }
 
 func isUnitsRow(r Row) bool {
-	const others Words = "calls agents count number fte n units unit text date"
+	const others textutil.Words = "calls agents count number fte n units unit text date"
 	units := 0
 	for _, cell := range r.filled() {
 		enclosed := strings.ContainsAny(cell[:1], "([") && !strings.ContainsFunc(cell, unicode.IsDigit)
 		switch {
 		case enclosed || cell == "-" || ParseUnit(cell) != "" && cell == strings.ToLower(cell):
 			units++
-		case !others.Has(Key(cell)) && cell != "#":
+		case !others.Has(textutil.Key(cell)) && cell != "#":
 			return false
 		}
 	}

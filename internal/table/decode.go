@@ -10,6 +10,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 const sniffBytes = 4096
@@ -38,7 +40,7 @@ func (s Source) Text() (text string, notes []string, err error) {
 		}
 	}
 	if s.Sheet != "" {
-		return "", nil, fmt.Errorf("%s: the file is not a workbook, so it has no sheet %s; leave out --sheet", s.Label(), Quote(s.Sheet))
+		return "", nil, fmt.Errorf("%s: the file is not a workbook, so it has no sheet %s; leave out --sheet", s.Label(), textutil.Quote(s.Sheet))
 	}
 	data := s.Data
 	if enc, name := wideEncoding(data); enc != nil {

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // Unit is a unit of time, or percent. The empty Unit is none.
@@ -27,7 +29,7 @@ const (
 
 var spellings = []struct {
 	unit  Unit
-	words Words
+	words textutil.Words
 }{
 	{Milliseconds, "milliseconds msec ms"},
 	{Seconds, "seconds second secs sec s sek sekunden seg segundos secondes"},
@@ -45,7 +47,7 @@ var spellings = []struct {
 
 // ParseUnit returns the unit that word spells, or none.
 func ParseUnit(word string) Unit {
-	key := Key(word)
+	key := textutil.Key(word)
 	if key == "" && strings.Contains(word, "%") {
 		return Percent
 	}
@@ -70,23 +72,23 @@ var (
 )
 
 func parseHeading(text string) heading {
-	text = Plain(shorten(text))
-	key := Key(text)
+	text = textutil.Plain(textutil.Shorten(text))
+	key := textutil.Key(text)
 	if key == "" || key[0] >= '0' && key[0] <= '9' {
 		return heading{}
 	}
 	if m := bracketed.FindStringSubmatch(text); m != nil {
 		if unit := ParseUnit(m[2]); unit != "" {
-			return heading{keys: []string{Key(m[1]) + string(unit), Key(m[1])}, unit: unit}
+			return heading{keys: []string{textutil.Key(m[1]) + string(unit), textutil.Key(m[1])}, unit: unit}
 		}
-		return heading{keys: []string{key}, loose: Key(m[1])}
+		return heading{keys: []string{key}, loose: textutil.Key(m[1])}
 	}
 	if strings.Contains(text, "%") {
 		return heading{keys: []string{key + string(Percent), key}, unit: Percent}
 	}
 	if m := lastWord.FindStringSubmatch(text); m != nil {
 		if unit := ParseUnit(m[2]); unit != "" {
-			return heading{keys: []string{key, Key(m[1]) + string(unit), Key(m[1])}, unit: unit}
+			return heading{keys: []string{key, textutil.Key(m[1]) + string(unit), textutil.Key(m[1])}, unit: unit}
 		}
 	}
 	for _, unit := range []Unit{Milliseconds, Seconds, Minutes, Hours, Days, Weeks, Months, Percent} {

@@ -6,15 +6,17 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // Role is a job that a column can do.
 type Role struct {
 	Name    string
-	Headers Words // the [Key] of each usual header, best first
-	Filler  Words // that may stand before or after one of those
-	Count   bool  // so a header with a unit, such as "staff hours", means something else
-	Text    bool  // cells are not numbers, even if they look like 1.2 or 3,4
+	Headers textutil.Words // the [Key] of each usual header, best first
+	Filler  textutil.Words // that may stand before or after one of those
+	Count   bool           // so a header with a unit, such as "staff hours", means something else
+	Text    bool           // cells are not numbers, even if they look like 1.2 or 3,4
 }
 
 // Layout describes a kind of table.
@@ -31,7 +33,7 @@ func (l Layout) check(src Source) error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(src.Columns)) {
 		if !slices.Contains(names, name) {
-			return fmt.Errorf("%s: --column names the unknown role %s%s", src.Label(), Quote(name), Hint(name, names))
+			return fmt.Errorf("%s: --column names the unknown role %s%s", src.Label(), textutil.Quote(name), textutil.Hint(name, names))
 		}
 	}
 	return nil
@@ -59,7 +61,7 @@ func (l Layout) find(t *Table, top []Row, chosen map[string]string) error {
 		if problem == nil {
 			group := l.Needs[missing]
 			problem = fmt.Errorf("%s, row %d: no column gives %s among %s; head one so, or name it with --column %s=HEADER",
-				t.name, row.Number, strings.Join(group, " or "), QuoteAll(t.headers()), group[0])
+				t.name, row.Number, strings.Join(group, " or "), textutil.QuoteAll(t.headers()), group[0])
 		}
 		nearest = nearer(nearest, &headerError{problem, len(t.used)})
 	}
@@ -102,8 +104,8 @@ func (l Layout) assign(t *Table, chosen map[string]string) (problem error) {
 
 // byHeader returns the column that the user called header.
 func (t *Table) byHeader(header string) (*Column, error) {
-	header = Printable(header)
-	for _, fold := range []func(string) string{strings.TrimSpace, strings.ToLower, Key} {
+	header = textutil.Printable(header)
+	for _, fold := range []func(string) string{strings.TrimSpace, strings.ToLower, textutil.Key} {
 		want := fold(header)
 		same := func(c *Column) bool { return want != "" && fold(c.Header) == want }
 		i := slices.IndexFunc(t.columns, same)
@@ -112,14 +114,14 @@ func (t *Table) byHeader(header string) (*Column, error) {
 		}
 		if j := slices.IndexFunc(t.columns[i+1:], same); j >= 0 {
 			return t.columns[i], fmt.Errorf("%s, row %d: columns %d and %d are both headed %s; rename one, or choose it by number",
-				t.name, t.header.Number, i+1, i+j+2, Quote(header))
+				t.name, t.header.Number, i+1, i+j+2, textutil.Quote(header))
 		}
 		return t.columns[i], nil
 	}
 	if n, err := strconv.Atoi(header); err == nil && n >= 1 && n <= len(t.columns) {
 		return t.columns[n-1], nil
 	}
-	return nil, t.Errorf("there is no column %s%s", Quote(header), Hint(header, t.headers()))
+	return nil, t.Errorf("there is no column %s%s", textutil.Quote(header), textutil.Hint(header, t.headers()))
 }
 
 // usual returns the free column whose header best names the role, if any.
@@ -159,7 +161,7 @@ func (t *Table) noteRivals(chosen map[string]string) {
 			}
 		}
 		if rivals != nil {
-			t.Notef("preferred %s to %s; --column %s=HEADER chooses another", used.label(), QuoteAll(rivals), role.Name)
+			t.Notef("preferred %s to %s; --column %s=HEADER chooses another", used.label(), textutil.QuoteAll(rivals), role.Name)
 		}
 	}
 }

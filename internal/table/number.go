@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 const longestNumber = 400 // characters; the largest float has 309 digits
@@ -42,7 +44,7 @@ func readNumber(s string) (r reading) {
 	if s == "" || len(s) > longestNumber {
 		return r
 	}
-	s = Plain(s)
+	s = textutil.Plain(s)
 	r.point, r.byPoint = withPoint(s)
 	dot := strings.IndexByte(s, '.')
 	switch {
@@ -61,18 +63,18 @@ func isNumber(s string) bool {
 
 // looksNumeric reports whether s is a value, even a failed one, and no header.
 func looksNumeric(s string) bool {
-	const failed Words = "nan na inf infinity null none #na #div0 #value #ref #num #name"
+	const failed textutil.Words = "nan na inf infinity null none #na #div0 #value #ref #num #name"
 	if _, ok := Clock(s); ok {
 		return true
 	}
-	return isNumber(strings.TrimSuffix(s, "%")) || failed.Has(Key(shorten(s)))
+	return isNumber(strings.TrimSuffix(s, "%")) || failed.Has(textutil.Key(textutil.Shorten(s)))
 }
 
 var clock = regexp.MustCompile(`^(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)$`)
 
 // Clock reads mm:ss or h:mm:ss as seconds.
 func Clock(s string) (seconds float64, ok bool) {
-	s = Plain(s)
+	s = textutil.Plain(s)
 	if !strings.Contains(s, ":") {
 		return 0, false
 	}
@@ -111,7 +113,7 @@ func (c *Column) Parse(r Row, text string) (float64, error) {
 	case text == "":
 		return 0, c.Errorf(r, "the cell is empty; fill it in or delete the row")
 	case !n.byPoint && !n.byComma:
-		return 0, c.Errorf(r, "%s is not a finite number; write one such as 12.5", Quote(text))
+		return 0, c.Errorf(r, "%s is not a finite number; write one such as 12.5", textutil.Quote(text))
 	case !n.byPoint:
 		return n.comma, nil
 	case !n.byComma || n.point == n.comma:
@@ -130,7 +132,7 @@ func (c *Column) Parse(r Row, text string) (float64, error) {
 		return n.comma, nil
 	}
 	return 0, c.Errorf(r, "%s could be %v or %v; leave out thousands separators, or write one decimal more, as in %s0",
-		Quote(text), min(n.point, n.comma), max(n.point, n.comma), Plain(text))
+		textutil.Quote(text), min(n.point, n.comma), max(n.point, n.comma), textutil.Plain(text))
 }
 
 func (c *Column) noteMark(text string, n reading) {
@@ -139,7 +141,7 @@ func (c *Column) noteMark(text string, n reading) {
 		x = n.comma
 	}
 	if c.mark == ',' || strings.Contains(text, ",") {
-		c.table.Notef("read %s in column %s as %v, and others like it", Quote(text), c.label(), x)
+		c.table.Notef("read %s in column %s as %v, and others like it", textutil.Quote(text), c.label(), x)
 	}
 }
 
@@ -212,7 +214,7 @@ func (c *Column) largestWhole() float64 {
 
 // CutUnit splits text such as "5 days" into its number and what follows it.
 func CutUnit(text string) (number, unit string) {
-	text = Plain(text)
+	text = textutil.Plain(text)
 	end := strings.LastIndexAny(text, "0123456789") + 1
 	return text[:end], strings.TrimSpace(text[end:])
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // fewestSummed is the shortest table whose last row cannot be a sum by chance.
@@ -113,7 +115,7 @@ func hasNumber(r Row) bool { return slices.ContainsFunc(r.filled(), looksNumeric
 func findNumbers(t *Table, top []Row) error {
 	data := slices.DeleteFunc(slices.Clone(top), func(r Row) bool { return !hasNumber(r) || isComment(r) })
 	if len(data) == 0 {
-		return &headerError{error: t.Errorf("there are no numbers in the first %s; give one a row, below a header", Count(len(top), "row"))}
+		return &headerError{error: t.Errorf("there are no numbers in the first %s; give one a row, below a header", textutil.Count(len(top), "row"))}
 	}
 	width, _ := usualWidth(data, func(r Row) int { return len(r.filled()) })
 	header := -1
@@ -139,7 +141,7 @@ func findNumbers(t *Table, top []Row) error {
 // "about 12", which must give an error and not pass for the header.
 func isSpoiled(rows []Row) bool {
 	cells := rows[0].filled()
-	return len(cells) == 1 && len(rows) > 1 && hasNumber(rows[1]) && slices.ContainsFunc(strings.Fields(shorten(cells[0])), isNumber)
+	return len(cells) == 1 && len(rows) > 1 && hasNumber(rows[1]) && slices.ContainsFunc(strings.Fields(textutil.Shorten(cells[0])), isNumber)
 }
 
 // isDetail reports whether the first row is a label and value, such as
@@ -150,7 +152,7 @@ func isDetail(rows []Row, width int) bool {
 		if !hasNumber(r) {
 			return len(cells) >= width && r.Number < rows[len(rows)-1].Number
 		}
-		if len(cells) > 2 || !unicode.IsLetter([]rune(shorten(cells[0]))[0]) || looksNumeric(cells[0]) || r.Number > rows[0].Number+fewestSummed {
+		if len(cells) > 2 || !unicode.IsLetter([]rune(textutil.Shorten(cells[0]))[0]) || looksNumeric(cells[0]) || r.Number > rows[0].Number+fewestSummed {
 			return false
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // Sample is observations of one quantity, all finite.
@@ -83,7 +85,7 @@ func (t *Table) sampleColumn(chosen string) (*Column, error) {
 	for _, c := range columns {
 		names = append(names, c.Header)
 	}
-	return nil, t.Errorf("columns %s all hold numbers; choose one with --column value=HEADER", QuoteAll(names))
+	return nil, t.Errorf("columns %s all hold numbers; choose one with --column value=HEADER", textutil.QuoteAll(names))
 }
 
 func (c *Column) countsRows() bool {

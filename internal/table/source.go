@@ -7,6 +7,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // Limits on what is read, far above real use. Past one, a file is refused
@@ -39,7 +41,7 @@ func Load(path string) (Source, error) {
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 			err = pathErr.Err
 		}
-		return Source{}, fmt.Errorf("%s: %w", Printable(path), err)
+		return Source{}, fmt.Errorf("%s: %w", textutil.Printable(path), err)
 	}
 	return Source{Name: path, Data: data}, nil
 }
@@ -88,5 +90,5 @@ func (s Source) Label() string {
 	if s.Name == "" {
 		return "input"
 	}
-	return Printable(s.Name)
+	return textutil.Printable(s.Name)
 }

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // Separators besides the characters themselves.
@@ -43,7 +45,7 @@ func (g *grid) add(number int, cells []string) error {
 	if slices.ContainsFunc(cells, func(c string) bool { return len(c) > maxCell }) {
 		return errCell
 	}
-	if slices.ContainsFunc(cells, func(c string) bool { return Printable(c) != "" }) {
+	if slices.ContainsFunc(cells, func(c string) bool { return textutil.Printable(c) != "" }) {
 		g.rows = append(g.rows, Row{number, slices.Clone(cells)})
 	}
 	return nil
@@ -107,7 +109,7 @@ func (s *splitter) cell() (string, error) {
 	if body, ok := strings.CutPrefix(s.skipPadding(s.rest), `"`); ok {
 		end := closingQuote(body)
 		if end < 0 {
-			return "", fmt.Errorf("the quotation mark before %s is never closed; close or remove it", Quote(body))
+			return "", fmt.Errorf("the quotation mark before %s is never closed; close or remove it", textutil.Quote(body))
 		}
 		if after := s.skipPadding(body[end+1:]); after == "" || s.ends(after[0]) {
 			s.rest = after

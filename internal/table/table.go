@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // Table is the rows below a header, without blank rows, totals and footnotes.
@@ -167,10 +169,10 @@ func (t *Table) Notef(format string, args ...any) {
 
 // NoteUnread notes each spare column whose header is or has one of the words, since
 // its author expects it to count. The note ends with the mend.
-func (t *Table) NoteUnread(words Words, mend string) {
+func (t *Table) NoteUnread(words textutil.Words, mend string) {
 	for _, c := range t.Spare() {
 		parts := strings.FieldsFunc(strings.ToLower(c.Header), func(r rune) bool { return !unicode.IsLetter(r) })
-		if words.Has(Key(c.Header)) || slices.ContainsFunc(parts, words.Has) {
+		if words.Has(textutil.Key(c.Header)) || slices.ContainsFunc(parts, words.Has) {
 			t.Notef("column %s is not read; %s", c.label(), mend)
 		}
 	}
@@ -184,9 +186,9 @@ func (t *Table) Notes() []string {
 		case c.role.Name:
 			parts = append(parts, c.label())
 		case "":
-			parts = append(parts, Printable(c.role.Name)+" from column "+c.label())
+			parts = append(parts, textutil.Printable(c.role.Name)+" from column "+c.label())
 		default:
-			parts = append(parts, Printable(c.role.Name)+" from "+c.label())
+			parts = append(parts, textutil.Printable(c.role.Name)+" from "+c.label())
 		}
 	}
 	if len(parts) == 0 {
@@ -207,7 +209,7 @@ func (r Row) raw(i int) string {
 	return r.cells[i]
 }
 
-func (r Row) text(i int) string { return Printable(r.raw(i)) }
+func (r Row) text(i int) string { return textutil.Printable(r.raw(i)) }
 
 // filled returns the cells that are not blank.
 func (r Row) filled() []string {
@@ -240,7 +242,7 @@ func (c *Column) label() string {
 	if c.Header == "" {
 		return fmt.Sprint(c.index + 1)
 	}
-	return Quote(c.Header)
+	return textutil.Quote(c.Header)
 }
 
 // Place names the file, row and column of a cell.

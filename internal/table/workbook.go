@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 var errDamaged = errors.New("the file is not an xlsx workbook, or is damaged; save it again as .xlsx or CSV")
@@ -33,7 +35,7 @@ func readWorkbook(src Source, find finder) (t *Table, err error) {
 	}
 	var nearest error
 	for _, sheet := range sheets {
-		t := &Table{name: src.Label() + ", sheet " + Quote(sheet), sep: inWorkbook}
+		t := &Table{name: src.Label() + ", sheet " + textutil.Quote(sheet), sep: inWorkbook}
 		if props, err := book.GetWorkbookProps(); err == nil && props.Date1904 != nil {
 			t.from1904 = *props.Date1904
 		}
@@ -43,7 +45,7 @@ func readWorkbook(src Source, find finder) (t *Table, err error) {
 			continue
 		}
 		if len(sheets) > 1 {
-			t.Notef("read sheet %s of %s; --sheet chooses another", Quote(sheet), QuoteAll(sheets))
+			t.Notef("read sheet %s of %s; --sheet chooses another", textutil.Quote(sheet), textutil.QuoteAll(sheets))
 		}
 		return t, err
 	}
@@ -124,13 +126,13 @@ func candidateSheets(book *excelize.File, chosen string) ([]string, error) {
 		}
 		return visible, nil
 	}
-	if i := slices.IndexFunc(sheets, func(s string) bool { return strings.EqualFold(Printable(s), Printable(chosen)) }); i >= 0 {
+	if i := slices.IndexFunc(sheets, func(s string) bool { return strings.EqualFold(textutil.Printable(s), textutil.Printable(chosen)) }); i >= 0 {
 		return sheets[i : i+1], nil
 	}
 	if n, err := strconv.Atoi(chosen); err == nil && n >= 1 && n <= len(sheets) {
 		return sheets[n-1 : n], nil
 	}
-	return nil, fmt.Errorf("there is no sheet %s%s", Quote(chosen), Hint(chosen, sheets))
+	return nil, fmt.Errorf("there is no sheet %s%s", textutil.Quote(chosen), textutil.Hint(chosen, sheets))
 }
 
 // sheetRows returns stored values, not what their formats show: 15 digits are

@@ -14,6 +14,7 @@ import (
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 	"github.com/desrun/desrun/stats"
 )
 
@@ -219,7 +220,7 @@ func (a *analyst) batch() (int, error) {
 	for _, column := range a.columns {
 		column[0] = column[0][dropped:]
 	}
-	a.notef("dropped %s as warm-up, by MSER-5", table.Count(warmup, "row"))
+	a.notef("dropped %s as warm-up, by MSER-5", textutil.Count(warmup, "row"))
 	if dropped > warmup {
 		a.notef("dropped the next %d too, to make equal batches", dropped-warmup)
 	}
@@ -236,7 +237,7 @@ func (a *analyst) method() string {
 		text = fmt.Sprintf("one long run, in %d batches of %s rows", a.Batches, output.Count(int64(a.block)))
 	}
 	if len(a.Controls) > 0 {
-		text += ", " + table.Count(len(a.Controls), "control")
+		text += ", " + textutil.Count(len(a.Controls), "control")
 	}
 	return text
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // data is columns of runs. Each block of consecutive runs is one independent unit.
@@ -68,10 +69,10 @@ func (t plainTable) columns(names []string) (*data, error) {
 	d := &data{scenarios: []string{experiment.Base}, columns: map[string][][]float64{}, block: 1, notes: c.Notes}
 	for i, name := range names {
 		if j := slices.IndexFunc(c.Values[i], tooLarge); j >= 0 {
-			return nil, fmt.Errorf("%s: column %s holds %g; each value must be between -1e100 and 1e100", t.src.Label(), table.Quote(name), c.Values[i][j])
+			return nil, fmt.Errorf("%s: column %s holds %g; each value must be between -1e100 and 1e100", t.src.Label(), textutil.Quote(name), c.Values[i][j])
 		}
 		if tooSmall(c.Values[i]) {
-			return nil, fmt.Errorf("%s: every value of column %s is within 1e-100 of 0, too small for a variance; rescale it", t.src.Label(), table.Quote(name))
+			return nil, fmt.Errorf("%s: every value of column %s is within 1e-100 of 0, too small for a variance; rescale it", t.src.Label(), textutil.Quote(name))
 		}
 		d.columns[name] = [][]float64{c.Values[i]}
 	}
@@ -124,7 +125,7 @@ func (t plainTable) metrics(controls []string) (names, notes []string, err error
 		return nil, nil, fmt.Errorf("%s: every column of numbers is a control or seems to label the rows; name one with --metric COLUMN", src.Label())
 	}
 	if len(labels) > 0 {
-		notes = []string{"left out " + table.QuoteAll(labels) + ", taken to label the rows"}
+		notes = []string{"left out " + textutil.QuoteAll(labels) + ", taken to label the rows"}
 	}
 	return names, notes, nil
 }
@@ -132,13 +133,13 @@ func (t plainTable) metrics(controls []string) (names, notes []string, err error
 // isLabel reports whether a column only names, numbers or times its rows.
 func isLabel(header string, values []float64) bool {
 	const (
-		ids    table.Words = "id seed run runid runno runnumber rep replication replicate iteration trial index row scenario"
-		clocks table.Words = "t time clock simtime timestamp step day customer job"
+		ids    textutil.Words = "id seed run runid runno runnumber rep replication replicate iteration trial index row scenario"
+		clocks textutil.Words = "t time clock simtime timestamp step day customer job"
 	)
 	counts, whole := len(values) > 2 && (values[0] == 0 || values[0] == 1), true
 	for i, x := range values {
 		counts, whole = counts && x == values[0]+float64(i), whole && x == math.Trunc(x)
 	}
-	key := table.Key(header)
+	key := textutil.Key(header)
 	return counts || whole && ids.Has(key) || clocks.Has(key) && len(values) > 10 && slices.IsSorted(values)
 }

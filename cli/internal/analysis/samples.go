@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // The columns that say which run a row of a samples file is.
@@ -25,7 +26,7 @@ func newReader(src table.Source) (reader, error) {
 	renamed, probe := maps.Clone(src.Columns), src
 	probe.Columns = map[string]string{}
 	for _, name := range []string{unitColumn, runColumn, scenarioColumn, weightColumn} {
-		layout.Roles = append(layout.Roles, table.Role{Name: name, Headers: table.Words(name), Text: name == scenarioColumn})
+		layout.Roles = append(layout.Roles, table.Role{Name: name, Headers: textutil.Words(name), Text: name == scenarioColumn})
 		if header, ok := renamed[name]; ok && header == "" {
 			probe.Columns[name] = ""
 			delete(renamed, name)
@@ -42,10 +43,10 @@ func newReader(src table.Source) (reader, error) {
 		return readSamples(t, renamed)
 	case scenario != nil && countTexts(t, scenario) > 1:
 		return nil, t.Errorf("column %s names several scenarios, and one mean of them all would mean nothing; "+
-			"give each scenario a column of its own, or pool them with --column scenario=", table.Quote(scenario.Header))
+			"give each scenario a column of its own, or pool them with --column scenario=", textutil.Quote(scenario.Header))
 	case unit != nil && run != nil && countTexts(t, unit) > 1 && countTexts(t, unit) < len(t.Rows):
 		return nil, t.Errorf("rows with the same %s may depend on each other; keep the columns unit, run, scenario and weight "+
-			"of a samples file, or take the rows as independent with --column unit=", table.Quote(unit.Header))
+			"of a samples file, or take the rows as independent with --column unit=", textutil.Quote(unit.Header))
 	}
 	return plainTable{src}, nil
 }
@@ -150,7 +151,7 @@ func (f *samplesFile) metrics(controls []string) (names, notes []string, err err
 		return nil, nil, f.table.Errorf("no column is complete and not part of a series; name one with --metric COLUMN")
 	}
 	if left > 0 {
-		notes = []string{"left out " + table.Count(left, "column") + " with gaps or a dot in the name; --metric COLUMN takes one"}
+		notes = []string{"left out " + textutil.Count(left, "column") + " with gaps or a dot in the name; --metric COLUMN takes one"}
 	}
 	return names, notes, nil
 }
@@ -170,7 +171,7 @@ func (f *samplesFile) columns(names []string) (*data, error) {
 			i = n - before - 1
 		}
 		if i < 0 || i >= len(spare) {
-			return nil, f.table.Errorf("there is no column %s%s", table.Quote(header), table.Hint(header, headers))
+			return nil, f.table.Errorf("there is no column %s%s", textutil.Quote(header), textutil.Hint(header, headers))
 		}
 		values, err := spare[i].Numbers()
 		if err != nil {

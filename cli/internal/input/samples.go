@@ -8,6 +8,7 @@ import (
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/dist/fit"
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 	"github.com/desrun/desrun/model"
 )
 
@@ -43,7 +44,7 @@ func (r *Reader) fit(path string) (dist.Dist, error) {
 			return nil, fmt.Errorf("%q: %w", path, err)
 		}
 		s.best = &best
-		r.Notes = append(r.Notes, fmt.Sprintf("%s: the best fit to its %d values is %s", table.Printable(path), len(s.values), best.Dist))
+		r.Notes = append(r.Notes, fmt.Sprintf("%s: the best fit to its %d values is %s", textutil.Printable(path), len(s.values), best.Dist))
 	}
 	return s.best.Dist, nil
 }

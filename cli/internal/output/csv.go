@@ -8,13 +8,13 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 	"github.com/desrun/desrun/model"
 )
 
 // Cell returns text that a spreadsheet will not run as a formula.
 func Cell(text string) string {
-	if text = table.Printable(text); text != "" && strings.ContainsRune("=+-@", rune(text[0])) {
+	if text = textutil.Printable(text); text != "" && strings.ContainsRune("=+-@", rune(text[0])) {
 		return "'" + text
 	}
 	return text

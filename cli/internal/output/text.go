@@ -5,7 +5,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 func (s Study) text() string {
@@ -63,7 +63,7 @@ func (t *Text) Paragraph(lines ...string) {
 		t.b.WriteByte('\n')
 	}
 	for _, line := range lines {
-		t.b.WriteString(table.Printable(line) + "\n")
+		t.b.WriteString(textutil.Printable(line) + "\n")
 	}
 }
 
@@ -73,7 +73,7 @@ func (t *Text) Table(rows Table) {
 	w := tabwriter.NewWriter(&aligned, 0, 0, 3, ' ', 0)
 	for _, row := range rows {
 		for _, cell := range row {
-			fmt.Fprint(w, table.Printable(cell), "\t")
+			fmt.Fprint(w, textutil.Printable(cell), "\t")
 		}
 		fmt.Fprintln(w)
 	}

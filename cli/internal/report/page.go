@@ -16,7 +16,7 @@ import (
 
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/cli/internal/shell"
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 var (
@@ -53,7 +53,7 @@ func (p Page) Write(w io.Writer) error {
 	css := strings.ReplaceAll(pageCSS, "\r\n", "\n") // as the browser will before it checks the hash
 	hash := sha256.Sum256([]byte(css))
 	t, err := template.New("page").Funcs(template.FuncMap{
-		"text":    table.Printable,
+		"text":    textutil.Printable,
 		"cell":    func(s string) string { return shorten(s, mostText) },
 		"command": func(args []string) string { return shell.Join(args...) },
 		"css":     func() template.CSS { return template.CSS(css) },
@@ -77,7 +77,7 @@ func (p Page) Write(w io.Writer) error {
 
 // shorten returns printable text of at most that many characters.
 func shorten(text string, most int) string {
-	runes := []rune(table.Printable(text))
+	runes := []rune(textutil.Printable(text))
 	if len(runes) <= most {
 		return string(runes)
 	}

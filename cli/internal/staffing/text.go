@@ -11,7 +11,7 @@ import (
 
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/cli/internal/shell"
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 	"github.com/desrun/desrun/stats"
 )
 
@@ -45,12 +45,12 @@ func (r *Result) WriteText(w io.Writer) error {
 	} else {
 		b.WriteString("To repeat its figures:\n")
 	}
-	fmt.Fprintf(&b, "  desrun %s\n", table.Printable(shell.Join(r.Args()...)))
+	fmt.Fprintf(&b, "  desrun %s\n", textutil.Printable(shell.Join(r.Args()...)))
 	for _, note := range r.Notes {
-		fmt.Fprintf(&b, "note: %s\n", table.Printable(note))
+		fmt.Fprintf(&b, "note: %s\n", textutil.Printable(note))
 	}
 	for _, warning := range r.Warnings {
-		fmt.Fprintf(&b, "warning: %s\n", table.Printable(warning))
+		fmt.Fprintf(&b, "warning: %s\n", textutil.Printable(warning))
 	}
 	_, err := io.WriteString(w, b.String())
 	return err

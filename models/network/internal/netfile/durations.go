@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 var estimateRoles = []string{"optimistic", "likely", "pessimistic"}
@@ -51,11 +52,11 @@ func parseSpan(c *table.Column, row table.Row, text string) (span, error) {
 	number, word := table.CutUnit(text)
 	unit, elapsed, ok := parseUnit(word)
 	if !ok || number == "" {
-		return span{}, c.Errorf(row, "%s is not a length of time; write a number, with a unit such as h, days or wks if need be", table.Quote(text))
+		return span{}, c.Errorf(row, "%s is not a length of time; write a number, with a unit such as h, days or wks if need be", textutil.Quote(text))
 	}
 	x, err := c.Parse(row, strings.TrimSpace(number))
 	if err == nil && max(x, -x) > maxAmount {
-		err = c.Errorf(row, "%s is over the limit of %g", table.Quote(text), maxAmount)
+		err = c.Errorf(row, "%s is over the limit of %g", textutil.Quote(text), maxAmount)
 	}
 	return span{x, unit, elapsed}, err
 }
@@ -93,9 +94,9 @@ func (r *reader) chooseDurations() error {
 		if single == nil {
 			missing := estimateRoles[slices.IndexFunc(estimateRoles, func(role string) bool { return r.Column(role) == nil })]
 			return r.Errorf("column %s is one of three estimates, but none gives %s; name it with --column %s=HEADER, or a single one with --column duration=HEADER",
-				table.Quote(c.Header), missing, missing)
+				textutil.Quote(c.Header), missing, missing)
 		}
-		r.Notef("ignored column %s, since there are not three estimates", table.Quote(c.Header))
+		r.Notef("ignored column %s, since there are not three estimates", textutil.Quote(c.Header))
 		r.Release(role)
 	}
 	return nil
@@ -162,7 +163,7 @@ func (r *reader) readSpans(t *task) ([]span, error) {
 	columns := r.durationColumns(t.row)
 	var texts []string
 	for _, c := range columns {
-		texts = append(texts, table.Plain(c.Text(t.row)))
+		texts = append(texts, textutil.Plain(c.Text(t.row)))
 	}
 	oneCell := len(columns) == 1
 	if oneCell {
@@ -183,7 +184,7 @@ func (r *reader) readSpans(t *task) ([]span, error) {
 		case err != nil:
 			return nil, err
 		case s.amount < 0 || s.unit == table.Percent:
-			return nil, c.Errorf(t.row, "%s is not a duration; write a time of 0 or more", table.Quote(text))
+			return nil, c.Errorf(t.row, "%s is not a duration; write a time of 0 or more", textutil.Quote(text))
 		case s.unit == "" && oneCell && i < len(texts)-1:
 			s.unit, s.elapsed = spans[i+1].unit, spans[i+1].elapsed
 		case s.unit == "" && minutesIn[c.Unit] > 0:
@@ -203,7 +204,7 @@ func (r *reader) readDurations() error {
 		if t.timed = t.children == nil && r.hasDuration(t.row); !t.timed {
 			continue
 		}
-		if key := table.Key(r.Column("active").Text(t.row)); key == "no" || key == "false" {
+		if key := textutil.Key(r.Column("active").Text(t.row)); key == "no" || key == "false" {
 			r.Notef("inactive tasks take no time, and keep their links")
 			continue
 		}
@@ -257,7 +258,7 @@ func (r *reader) chooseUnit(all []written) error {
 	if bare != nil && other {
 		c := r.durationColumn(bare.row)
 		return c.Errorf(bare.row, "%s has no unit, though other durations do; add it, or put it in the header, as in %s",
-			table.Quote(c.Text(bare.row)), table.Quote(c.Header+" (days)"))
+			textutil.Quote(c.Text(bare.row)), textutil.Quote(c.Header+" (days)"))
 	}
 	if r.unit == "" && slices.ContainsFunc(r.links, func(l link) bool { return minutesIn[l.lag.unit] > 0 }) {
 		return r.unitFromLags()

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // addGates gives each summary that is linked, or lies in one that is, a
@@ -41,14 +41,14 @@ func (r *reader) addGates(p *Project) {
 // ends returns the activities that a link joins.
 func (l link) ends() (from, to int, err error) {
 	if l.to.children != nil && (l.kind == FF || l.kind == SF) {
-		return 0, 0, l.errorf("a link cannot hold back the finish of summary %s; link to its last task", table.Quote(l.to.id))
+		return 0, 0, l.errorf("a link cannot hold back the finish of summary %s; link to its last task", textutil.Quote(l.to.id))
 	}
 	if l.kind == FS || l.kind == FF {
 		return l.from.finish, l.to.start, nil
 	}
 	first := l.from.opener()
 	if first == nil {
-		return 0, 0, l.errorf("summary %s has no one task that starts it; link from one of its tasks", table.Quote(l.from.id))
+		return 0, 0, l.errorf("summary %s has no one task that starts it; link from one of its tasks", textutil.Quote(l.from.id))
 	}
 	return first.start, l.to.start, nil
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // link is a link as written, between rows.
@@ -35,7 +36,7 @@ var (
 
 // isNone reports whether a cell says that there is nothing.
 func isNone(text string) bool {
-	switch strings.ToLower(table.Plain(text)) {
+	switch strings.ToLower(textutil.Plain(text)) {
 	case "", "-", "--", "---", "none", "n/a", "na", "nan", "null", "nil", "[]":
 		return true
 	}
@@ -66,7 +67,7 @@ func (r *reader) readLinks() error {
 }
 
 func (r *reader) readCell(c *table.Column, t *task, forward bool) error {
-	text := table.Plain(table.Printable(strings.ReplaceAll(c.Raw(t.row), "\n", ";")))
+	text := textutil.Plain(textutil.Printable(strings.ReplaceAll(c.Raw(t.row), "\n", ";")))
 	for _, item := range r.items(text) {
 		l, ok, err := r.parseLink(link{column: c, owner: t, to: t}, item)
 		if err != nil {
@@ -79,7 +80,7 @@ func (r *reader) readCell(c *table.Column, t *task, forward bool) error {
 			return r.unknown(l, item)
 		}
 		if l.from == t {
-			return l.errorf("%s is linked to itself; remove that link", table.Quote(t.id))
+			return l.errorf("%s is linked to itself; remove that link", textutil.Quote(t.id))
 		}
 		if forward {
 			l.from, l.to = l.to, l.from
@@ -94,7 +95,7 @@ func (r *reader) readCell(c *table.Column, t *task, forward bool) error {
 
 func (r *reader) unknown(l link, item string) error {
 	if strings.HasSuffix(item, "...") {
-		return l.errorf("the list is cut short at %s, as Microsoft Project does to long ones; complete it", table.Quote(item))
+		return l.errorf("the list is cut short at %s, as Microsoft Project does to long ones; complete it", textutil.Quote(item))
 	}
 	if m := typedLink.FindStringSubmatch(item); m != nil {
 		item = m[1]
@@ -103,7 +104,7 @@ func (r *reader) unknown(l link, item string) error {
 	for _, t := range r.tasks {
 		ids = append(ids, t.id)
 	}
-	return l.errorf("no activity has the id %s%s", table.Quote(item), table.Hint(item, ids))
+	return l.errorf("no activity has the id %s%s", textutil.Quote(item), textutil.Hint(item, ids))
 }
 
 // items cuts a list of links, but never within an id or a lag's decimal comma.
@@ -189,7 +190,7 @@ func (r *reader) parseLink(l link, item string) (link, bool, error) {
 		l.lag, err = parseSpan(l.column, l.owner.row, m[3]+m[4])
 		if err == nil && m[2] == "" && l.lag.unit == "" && r.find(m[4]) != nil {
 			err = l.errorf("%s could be two activities or a lag; write %s or %s",
-				table.Quote(item), table.Quote(m[1]+","+m[4]), table.Quote(m[1]+"FS+"+m[4]))
+				textutil.Quote(item), textutil.Quote(m[1]+","+m[4]), textutil.Quote(m[1]+"FS+"+m[4]))
 		}
 		return l, true, err
 	}
@@ -220,7 +221,7 @@ func (r *reader) lagOf(l link) (float64, error) {
 		return r.convert(l.lag), nil
 	}
 	if l.from.children != nil || l.from.duration.Spec != "" {
-		return 0, l.errorf("a lag in percent needs %s to have a duration in numbers; give the lag as a time", table.Quote(l.from.id))
+		return 0, l.errorf("a lag in percent needs %s to have a duration in numbers; give the lag as a time", textutil.Quote(l.from.id))
 	}
 	r.Notef("fixed each lag in percent at that share of its predecessor's likely duration")
 	return l.from.duration.Likely * l.lag.amount / 100, nil

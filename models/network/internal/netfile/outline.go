@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 const maxDepth = 100 // of the outline
@@ -38,7 +39,7 @@ func (r *reader) readOutline() error {
 	for _, l := range r.links {
 		if l.from.holds(l.to) || l.to.holds(l.from) {
 			return l.errorf("%s and %s are a summary and a task within it, which cannot be linked; remove the link or mend the outline",
-				table.Quote(l.from.id), table.Quote(l.to.id))
+				textutil.Quote(l.from.id), textutil.Quote(l.to.id))
 		}
 	}
 	return r.checkMarkedSummaries()
@@ -57,7 +58,7 @@ const (
 // indentation of names, else from ids such as 2 and 2.1.
 func (r *reader) depths() ([]int, source, error) {
 	if c := r.Column("level"); c != nil {
-		if key := table.Key(c.Header); key == "wbs" || key == "outlinenumber" {
+		if key := textutil.Key(c.Header); key == "wbs" || key == "outlinenumber" {
 			return r.depthsOfNumbers(c), byLevel, nil
 		}
 		if depths, err := r.levels(c); depths != nil || err != nil {
@@ -101,7 +102,7 @@ func (r *reader) depthsOfNumbers(c *table.Column) []int {
 // just "level" does not behave like them.
 func (r *reader) levels(c *table.Column) ([]int, error) {
 	depths := make([]int, len(r.tasks))
-	vague := table.Key(c.Header) == "level"
+	vague := textutil.Key(c.Header) == "level"
 	last := 1.0
 	for i, t := range r.tasks {
 		if c.Text(t.row) == "" && !r.hasDuration(t.row) {
@@ -114,7 +115,7 @@ func (r *reader) levels(c *table.Column) ([]int, error) {
 			return nil, nil
 		}
 		if !valid {
-			return nil, c.Errorf(t.row, "%s is not an outline level; write 1 for the top, 2 below it, and so on", table.Quote(c.Text(t.row)))
+			return nil, c.Errorf(t.row, "%s is not an outline level; write 1 for the top, 2 below it, and so on", textutil.Quote(c.Text(t.row)))
 		}
 		depths[i], last = int(level), level
 	}
@@ -154,7 +155,7 @@ func (r *reader) checkMarkedSummaries() error {
 			continue
 		}
 		if t.linked {
-			return r.ids.Errorf(t.row, "summary %s has links, but nothing shows which tasks it holds; add the column Outline Level", table.Quote(t.id))
+			return r.ids.Errorf(t.row, "summary %s has links, but nothing shows which tasks it holds; add the column Outline Level", textutil.Quote(t.id))
 		}
 		t.children = []*task{}
 	}

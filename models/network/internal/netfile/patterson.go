@@ -3,7 +3,7 @@ package netfile
 import (
 	"fmt"
 
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // readPatterson reads the numbers of activities and resources, the capacities,
@@ -19,11 +19,11 @@ func readPatterson(s *scanner) (Project, error) {
 		s.successors(&p, job, jobs)
 	}
 	if extra := s.word(); extra != "" {
-		s.fail("%s follows the last of %d activities; check the counts on the first line", table.Quote(extra), jobs)
+		s.fail("%s follows the last of %d activities; check the counts on the first line", textutil.Quote(extra), jobs)
 	}
 	if s.err != nil {
 		return Project{}, s.err
 	}
-	p.Notes = []string{fmt.Sprintf("read a Patterson file with %s", table.Count(resources, "resource"))}
+	p.Notes = []string{fmt.Sprintf("read a Patterson file with %s", textutil.Count(resources, "resource"))}
 	return p, checkDemands(p)
 }

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 const precedenceTitle = "PRECEDENCE RELATIONS"
@@ -46,9 +46,9 @@ func readPSPLIB(s *scanner) (Project, error) {
 	if s.err != nil {
 		return Project{}, s.err
 	}
-	p.Notes = []string{fmt.Sprintf("read a PSPLIB file with %s and due date %v", table.Count(renewable, "renewable resource"), p.Due)}
+	p.Notes = []string{fmt.Sprintf("read a PSPLIB file with %s and due date %v", textutil.Count(renewable, "renewable resource"), p.Due)}
 	if budgets > 0 {
-		p.Notes = append(p.Notes, "ignored "+table.Count(budgets, "nonrenewable resource"))
+		p.Notes = append(p.Notes, "ignored "+textutil.Count(budgets, "nonrenewable resource"))
 	}
 	return p, checkDemands(p)
 }
@@ -57,7 +57,7 @@ func startsWithDigit(s string) bool { return s != "" && s[0] >= '0' && s[0] <= '
 
 // seek moves to the line that begins with label, passing over no record.
 func (s *scanner) seek(label string) {
-	for s.err == nil && !strings.HasPrefix(table.Key(s.fields), table.Key(label)) {
+	for s.err == nil && !strings.HasPrefix(textutil.Key(s.fields), textutil.Key(label)) {
 		if !s.nextLine() || startsWithDigit(s.fields) {
 			s.fail("a PSPLIB file should have %q by here; check the number of jobs, and that the file is whole", label)
 		}
@@ -95,6 +95,6 @@ func (s *scanner) startJob(job int) {
 
 func (s *scanner) endRecord() {
 	if extra := s.word(); extra != "" {
-		s.fail("%s is one number too many; check the numbers of successors and resources", table.Quote(extra))
+		s.fail("%s is one number too many; check the numbers of successors and resources", textutil.Quote(extra))
 	}
 }

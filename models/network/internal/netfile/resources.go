@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // readResources returns the columns that have a number in the capacity row.
@@ -30,7 +31,7 @@ func (r *reader) readResources(p *Project) ([]*table.Column, error) {
 		names = append(names, c.Header)
 		p.Resources = append(p.Resources, Resource{Name: c.Header, Capacity: capacity})
 	}
-	r.Notef("read resources %s, with their capacities in row %d", table.QuoteAll(names), r.capacity.Number)
+	r.Notef("read resources %s, with their capacities in row %d", textutil.QuoteAll(names), r.capacity.Number)
 	return columns, nil
 }
 
@@ -41,7 +42,7 @@ func units(c *table.Column, row table.Row) (int, error) {
 	}
 	x, err := c.Number(row)
 	if err == nil && (x < 0 || x > maxUnits || x != float64(int(x))) {
-		err = c.Errorf(row, "%s is not a whole number of units from 0 to %.0f", table.Quote(c.Text(row)), maxUnits)
+		err = c.Errorf(row, "%s is not a whole number of units from 0 to %.0f", textutil.Quote(c.Text(row)), maxUnits)
 	}
 	return int(x), err
 }

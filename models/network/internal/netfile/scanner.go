@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 // scanner reads the benchmark formats' numbers. After an error it returns
@@ -33,7 +33,7 @@ func (s *scanner) fail(format string, args ...any) {
 func (s *scanner) nextLine() bool {
 	for s.fields = ""; s.fields == "" && s.rest != ""; s.line++ {
 		s.fields, s.rest, _ = strings.Cut(s.rest, "\n")
-		s.fields = table.Printable(s.fields)
+		s.fields = textutil.Printable(s.fields)
 	}
 	return s.fields != ""
 }
@@ -61,7 +61,7 @@ func (s *scanner) number(what string, least, most float64) float64 {
 	case word == "":
 		s.fail("%s is missing; the file may have been cut short", what)
 	case err != nil || !(x >= least && x <= most):
-		s.fail("%s is %s; it must be a number from %.0f to %.0f", what, table.Quote(word), least, most)
+		s.fail("%s is %s; it must be a number from %.0f to %.0f", what, textutil.Quote(word), least, most)
 	default:
 		return x
 	}
@@ -113,7 +113,7 @@ func checkDemands(p Project) error {
 		for i, demand := range a.Demands {
 			if r := p.Resources[i]; demand > r.Capacity {
 				return fmt.Errorf("%s: activity %s needs %d of %s, whose capacity is %d; lower the demand or raise the capacity",
-					a.Place, table.Quote(a.ID), demand, table.Quote(r.Name), r.Capacity)
+					a.Place, textutil.Quote(a.ID), demand, textutil.Quote(r.Name), r.Capacity)
 			}
 		}
 	}

@@ -6,12 +6,13 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/textutil"
 )
 
 const (
-	subject  table.Words = "task activity job"
-	estimate table.Words = "duration dur time estimate estimated est case"
-	linked   table.Words = "immediate direct task tasks activity activities id ids list s"
+	subject  textutil.Words = "task activity job"
+	estimate textutil.Words = "duration dur time estimate estimated est case"
+	linked   textutil.Words = "immediate direct task tasks activity activities id ids list s"
 )
 
 // The estimates come before the duration, which would take "Duration (min)".
@@ -93,8 +94,8 @@ func readTable(src table.Source) (Project, error) {
 	const linkMend = "write kinds of link and lags with the predecessors, as in 3SS+2"
 	t.NoteUnread("lag lags linktype dependencytype relationship", linkMend)
 	for _, row := range t.Rows {
-		if kind := t.Column("type"); table.Words("ss ff sf").Has(table.Key(kind.Text(row))) {
-			t.Notef("the kinds of link in column %s are not read; %s", table.Quote(kind.Header), linkMend)
+		if kind := t.Column("type"); textutil.Words("ss ff sf").Has(textutil.Key(kind.Text(row))) {
+			t.Notef("the kinds of link in column %s are not read; %s", textutil.Quote(kind.Header), linkMend)
 		}
 	}
 	if r.Column("duration") != nil {
@@ -116,7 +117,7 @@ func (r *reader) readIDs() error {
 	}
 	r.byID, r.byFold = make(map[string]*task, len(r.Rows)), make(map[string]*task, len(r.Rows))
 	for _, row := range r.Rows {
-		t := &task{row: row, id: table.Plain(r.ids.Text(row)), name: names.Text(row)}
+		t := &task{row: row, id: textutil.Plain(r.ids.Text(row)), name: names.Text(row)}
 		if r.isCapacityRow(row) {
 			if r.capacity != nil {
 				return r.ids.Errorf(row, "row %d already gives the capacities; keep one such row", r.capacity.Number)
@@ -132,7 +133,7 @@ func (r *reader) readIDs() error {
 			continue
 		}
 		if earlier := r.byID[t.id]; earlier != nil {
-			return r.ids.Errorf(row, "%s is also the id of row %d; give each activity its own", table.Quote(t.id), earlier.row.Number)
+			return r.ids.Errorf(row, "%s is also the id of row %d; give each activity its own", textutil.Quote(t.id), earlier.row.Number)
 		}
 		r.byID[t.id] = t
 		if _, clash := r.byFold[fold(t.id)]; clash {
@@ -161,24 +162,24 @@ func (r *reader) linksByRow() bool {
 		}
 		numbers = numbers || !isNone(links)
 	}
-	const idLike table.Words = "id taskid activityid code"
-	return numbers && !idLike.Has(table.Key(r.ids.Header))
+	const idLike textutil.Words = "id taskid activityid code"
+	return numbers && !idLike.Has(textutil.Key(r.ids.Header))
 }
 
 func (r *reader) isCapacityRow(row table.Row) bool {
-	return table.Key(r.ids.Text(row)) == "capacity" && !r.hasDuration(row) && isNone(r.Column("predecessors").Text(row))
+	return textutil.Key(r.ids.Text(row)) == "capacity" && !r.hasDuration(row) && isNone(r.Column("predecessors").Text(row))
 }
 
 func (r *reader) isMilestone(t *task) bool {
-	const ends table.Words = "start begin end finish completion"
+	const ends textutil.Words = "start begin end finish completion"
 	return r.isMarked(t, "milestone", "milestone gate event startmilestone finishmilestone") ||
-		t.linked && (ends.Has(table.Key(t.id)) || ends.Has(table.Key(t.name)))
+		t.linked && (ends.Has(textutil.Key(t.id)) || ends.Has(textutil.Key(t.name)))
 }
 
 // isMarked reports whether the role's column says yes, or the type is one of kinds.
-func (r *reader) isMarked(t *task, role string, kinds table.Words) bool {
-	const yes table.Words = "yes y true 1 x ja sim si oui"
-	return yes.Has(table.Key(r.Column(role).Text(t.row))) || kinds.Has(table.Key(r.Column("type").Text(t.row)))
+func (r *reader) isMarked(t *task, role string, kinds textutil.Words) bool {
+	const yes textutil.Words = "yes y true 1 x ja sim si oui"
+	return yes.Has(textutil.Key(r.Column(role).Text(t.row))) || kinds.Has(textutil.Key(r.Column("type").Text(t.row)))
 }
 
 // build turns tasks into activities and links.
@@ -206,10 +207,10 @@ func (r *reader) build() (Project, error) {
 		return p, r.Errorf("no row has a duration; fill them in, or name their column with --column duration=HEADER")
 	}
 	if headings != nil {
-		r.Notef("skipped %s with no duration and no links: %s", table.Count(len(headings), "row"), table.QuoteAll(headings))
+		r.Notef("skipped %s with no duration and no links: %s", textutil.Count(len(headings), "row"), textutil.QuoteAll(headings))
 	}
 	if summaries != nil {
-		r.Notef("%s, with no duration but that of the tasks within: %s", table.Count(len(summaries), "summary row"), table.QuoteAll(summaries))
+		r.Notef("%s, with no duration but that of the tasks within: %s", textutil.Count(len(summaries), "summary row"), textutil.QuoteAll(summaries))
 	}
 	if len(r.links) == 0 && len(p.Activities) > 1 {
 		r.Notef("there are no links, so all activities start together")
@@ -234,7 +235,7 @@ func (r *reader) addActivity(p *Project, t *task, resources []*table.Column) err
 		return r.ids.Errorf(t.row, "the activity has no id; give it one, or delete the row")
 	}
 	if !t.timed && !r.isMilestone(t) {
-		return c.Errorf(t.row, "activity %s has links but no duration; give it one, or 0 for a milestone", table.Quote(t.id))
+		return c.Errorf(t.row, "activity %s has links but no duration; give it one, or 0 for a milestone", textutil.Quote(t.id))
 	}
 	a := Activity{ID: t.id, Name: t.name, Duration: t.duration, Place: c.Place(t.row)}
 	for i, c := range resources {
@@ -243,7 +244,7 @@ func (r *reader) addActivity(p *Project, t *task, resources []*table.Column) err
 			return err
 		}
 		if capacity := p.Resources[i].Capacity; demand > capacity {
-			return c.Errorf(t.row, "activity %s needs %d, but the capacity is %d; lower the demand or raise the capacity", table.Quote(t.id), demand, capacity)
+			return c.Errorf(t.row, "activity %s needs %d, but the capacity is %d; lower the demand or raise the capacity", textutil.Quote(t.id), demand, capacity)
 		}
 		a.Demands = append(a.Demands, demand)
 	}

@@ -1,4 +1,5 @@
-package table
+// Package textutil cleans, compares and quotes text that comes from users.
+package textutil
 
 import (
 	"fmt"
@@ -75,7 +76,8 @@ func Key(s string) string {
 	}, s)
 }
 
-func shorten(s string) string {
+// Shorten cuts s to a length that fits in a message.
+func Shorten(s string) string {
 	count := 0
 	for i := range s {
 		if count++; count > longestQuote {
@@ -86,7 +88,7 @@ func shorten(s string) string {
 }
 
 // Quote returns text from a file, shortened and quoted for a message.
-func Quote(s string) string { return strconv.Quote(shorten(s)) }
+func Quote(s string) string { return strconv.Quote(Shorten(s)) }
 
 // QuoteAll lists the first few of texts, each quoted.
 func QuoteAll(texts []string) string {
@@ -105,7 +107,7 @@ func QuoteAll(texts []string) string {
 func Hint(name string, known []string) string {
 	var safe []string
 	for _, k := range known {
-		if k = Printable(shorten(k)); k != "" {
+		if k = Printable(Shorten(k)); k != "" {
 			safe = append(safe, k)
 		}
 	}
