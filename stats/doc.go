@@ -8,7 +8,8 @@
 //
 // # Independent observations
 //
-//   - A mean: [Mean], with [Doubtful] to say when skew undermines it, and
+//   - A mean: [Mean], with [Doubtful] to say when skew undermines it,
+//     [SkewCorrected] to allow for skew, [HeavyTail] to find an infinite variance, and
 //     [SampleSize] to plan a second stage.
 //   - Two columns of the same observations: [Paired] and [Ratio].
 //   - Spread: [Variance] and [VarianceRatio] for normal data, [Jackknife] for any.

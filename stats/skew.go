@@ -65,3 +65,24 @@ func BerryEsseen(sample []float64) float64 {
 func Doubtful(skewness float64, n int64) bool {
 	return 25*skewness*skewness > float64(n)
 }
+
+// SkewCorrected returns the union of Student's interval and Willink's (2005), so it
+// is longer on the side of the long tail and never shorter than Student's.
+//
+// skewness is that of the estimate: for a mean of n independent values, their
+// [Skewness] over √n. If it is NaN, as for a constant sample, the interval is Student's.
+func SkewCorrected(estimate, stdError, df, skewness, level float64) Interval {
+	t := StudentCritical(df, level)
+	v := Symmetric(estimate, stdError, t)
+	if skewness == 0 || math.IsNaN(skewness) || math.IsInf(skewness, 0) {
+		return v
+	}
+	// Willink's G(r) = (∛(1 + 6a(r - a)) - 1) / 2a, in a form that keeps its digits for a small a.
+	a := skewness / 6
+	g := func(r float64) float64 {
+		root := math.Cbrt(1 + float64(6*a*(r-a)))
+		return 3 * (r - a) / (float64(root*root) + root + 1)
+	}
+	v.Low, v.High = min(v.Low, estimate-float64(g(t)*stdError)), max(v.High, estimate-float64(g(-t)*stdError))
+	return v
+}
