@@ -132,7 +132,7 @@ func (s *simulation) claim(path string) (*checkpoint.File, error) {
 	if path == "" {
 		return nil, nil
 	}
-	file, err := checkpoint.Claim(path)
+	file, err := checkpoint.Lock(path)
 	if err == nil {
 		s.onExit = append(s.onExit, file.Close)
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 func (p *program) mergeCommand() *cobra.Command {
-	o := newOptions()
+	o := p.newOptions()
 	cmd := &cobra.Command{
 		Use: "merge PART...", Short: "Join the shards of a study, and show its result", Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {

@@ -58,7 +58,7 @@ type flagGroup struct {
 // pathFlag annotates a flag whose value is a path, which a study file holds relative to itself.
 const pathFlag = "path"
 
-func newOptions() *options {
+func (p *program) newOptions() *options {
 	o := &options{level: flagvalue.Share{Value: 0.95}}
 	o.bindScenarios(o.group("Scenarios", true))
 	o.plugins.bind(o.group("Variance reduction", true))

@@ -9,17 +9,17 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/desrun/desrun/cli/internal/atomicfile"
 	"github.com/desrun/desrun/cli/internal/exit"
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/cli/internal/report"
 	"github.com/desrun/desrun/cli/internal/shell"
+	"github.com/desrun/desrun/cli/internal/slurm"
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/model"
 )
 
 func (p *program) modelCommand(e entry) *cobra.Command {
-	o := newOptions()
+	o := p.newOptions()
 	o.entry = e
 	cmd := &cobra.Command{
 		Use: e.spec.Name, Short: e.spec.Summary, Args: cobra.MaximumNArgs(1),
@@ -39,15 +39,14 @@ func (p *program) modelCommand(e entry) *cobra.Command {
 	return cmd
 }
 
-// A simulation is one study on its way from options to output.
+// A simulation takes one study from its options to its output.
 type simulation struct {
 	*options
 	program *program
 	cmd     *cobra.Command
 	job     *experiment.Job
 
-	// What wants to hear of the study's runs and progress, and what is to be done
-	// with its result. Each optional feature adds its own.
+	// Hooks for the study's runs, progress and result. Each optional feature adds its own.
 	onRun      []func(experiment.Sample) error
 	onProgress []func(*experiment.Part) error
 	onDraft    []func(*output.Study) error // may change the result before it is written
@@ -62,7 +61,12 @@ func (p *program) simulate(cmd *cobra.Command, o *options) error {
 			f()
 		}
 	}()
-	return s.withReplay(s.run(cmd.Context()))
+	err := s.run(cmd.Context())
+	if failed, ok := errors.AsType[*experiment.RunError](err); ok {
+		err = s.withReplay(err, failed)
+		return errors.Join(err, slurm.RecordFailure(err)) // the same seed would fail again
+	}
+	return err
 }
 
 func (s *simulation) run(ctx context.Context) error {
@@ -194,41 +198,14 @@ func (s *simulation) command(flag, value string) []string {
 	return slices.Concat([]string{s.program.Name}, s.args(flag[len("--"):]), []string{flag, value})
 }
 
-// repeatIt begins the last line of a failed run's error.
-const repeatIt = "repeat it with: "
-
 // withReplay adds to a failed run's error the command that repeats it.
-func (s *simulation) withReplay(err error) error {
-	failed, ok := errors.AsType[*experiment.RunError](err)
-	if !ok || s.given("replay") || s.trace {
+func (s *simulation) withReplay(err error, failed *experiment.RunError) error {
+	if s.given("replay") || s.trace {
 		return err
 	}
 	command := s.command("--replay", strconv.FormatInt(failed.Unit, 10))
 	if failed.Pilot != "" {
 		command = slices.Concat([]string{s.program.Name}, s.args())
 	}
-	return fmt.Errorf("%w\n%s%s", err, repeatIt, shell.Join(command...))
-}
-
-func (s *simulation) openSamples() error {
-	if s.samples == "" {
-		return nil
-	}
-	file, err := atomicfile.Create(s.samples)
-	if err != nil {
-		return err
-	}
-	s.onExit = append(s.onExit, file.Discard)
-	samples, err := output.NewSamples(file, s.job.Scenarios())
-	if err != nil {
-		return exit.Failure(err)
-	}
-	s.onRun = append(s.onRun, samples.Add)
-	s.onResult = append(s.onResult, func(output.Study) error {
-		if err := samples.Flush(); err != nil {
-			return err
-		}
-		return file.Commit()
-	})
-	return nil
+	return fmt.Errorf("%w\nrepeat it with: %s", err, shell.Join(command...))
 }

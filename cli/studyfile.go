@@ -15,7 +15,7 @@ import (
 )
 
 func (p *program) runCommand() *cobra.Command {
-	o := newOptions()
+	o := p.newOptions()
 	cmd := &cobra.Command{
 		Use: "run STUDY.toml", Short: "Run a study file; flags override it", Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -5,7 +5,6 @@
 package checkpoint
 
 import (
-	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
@@ -16,30 +15,33 @@ import (
 	"runtime"
 
 	"github.com/gofrs/flock"
+
+	"github.com/desrun/desrun/cli/internal/atomicfile"
 )
 
 // File is a path that this process alone may write until Close.
 type File struct {
-	name              string // as the user gave it
-	target, temporary string
-	lock              *flock.Flock
+	destination atomicfile.Destination
+	temporary   string
+	lock        *flock.Flock
 }
 
-// Claim locks the path, at which there may be a file or nothing yet.
-func Claim(path string) (*File, error) {
-	f := &File{name: path, target: path}
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		f.target = resolved
+// Lock locks the path, at which there may be a file or nothing yet. Every symbolic
+// link to the path shares its lock.
+func Lock(path string) (*File, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("cannot write %q: it is a folder, device or pipe; name a plain file", path)
 	}
-	dir, base := filepath.Split(f.target)
-	if info, err := os.Stat(path); base == "" || err == nil && !info.Mode().IsRegular() {
-		return nil, f.blame(errors.New("it is a folder, device or pipe; name a plain file"))
+	d, err := atomicfile.Resolve(path)
+	if err != nil {
+		return nil, err
 	}
-	f.temporary, f.lock = dir+"."+base+".tmp", flock.New(dir+"."+base+".lock")
+	dir, base := filepath.Split(d.Path)
+	f := &File{destination: d, temporary: dir + "." + base + ".tmp", lock: flock.New(dir + "." + base + ".lock")}
 	for {
 		locked, err := f.lock.TryLock()
 		if err != nil {
-			return nil, f.blame(err)
+			return nil, d.Wrap(err)
 		}
 		if !locked {
 			return nil, fmt.Errorf("%q is in use by another process; wait for it to end, or use another name", path)
@@ -54,14 +56,14 @@ func Claim(path string) (*File, error) {
 			errNamed = nil
 		}
 		if err := cmp.Or(f.lock.Unlock(), errHeld, errNamed); err != nil {
-			return nil, f.blame(err)
+			return nil, d.Wrap(err)
 		}
 	}
 }
 
 // Read hands the file to read, and reports whether there is one.
 func (f *File) Read(read func(io.Reader) error) (found bool, err error) {
-	file, err := os.Open(f.target)
+	file, err := os.Open(f.destination.Path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return false, nil
 	}
@@ -74,35 +76,28 @@ func (f *File) Read(read func(io.Reader) error) (found bool, err error) {
 
 // Try is like Save but leaves the file as it is, to find a full disk early.
 func (f *File) Try(write func(io.Writer) error) error {
-	defer f.discard()
-	return f.blame(f.stage(write))
+	file, err := f.create()
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	return f.destination.Wrap(cmp.Or(write(file), file.Sync()))
 }
 
 // Save replaces the file by what write writes, once all of it is on the disk.
 // After an error or a crash the file is as it was.
 func (f *File) Save(write func(io.Writer) error) error {
-	defer f.discard()
-	if err := f.stage(write); err != nil {
-		return f.blame(err)
-	}
-	return f.blame(os.Rename(f.temporary, f.target))
-}
-
-func (f *File) stage(write func(io.Writer) error) error {
-	mode := fs.FileMode(0o666)
-	if old, err := os.Stat(f.target); err == nil {
-		mode = old.Mode().Perm()
-	}
-	f.discard()
-	file, err := os.OpenFile(f.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	file, err := f.create()
 	if err != nil {
 		return err
 	}
-	w := bufio.NewWriterSize(file, 1<<16)
-	return cmp.Or(write(w), w.Flush(), file.Sync(), file.Close())
+	return file.Finish(write)
 }
 
-func (f *File) discard() { _ = os.Remove(f.temporary) }
+func (f *File) create() (*atomicfile.File, error) {
+	_ = os.Remove(f.temporary) // if it stays, Create reports that
+	return f.destination.Create(f.temporary)
+}
 
 // Close gives up the path.
 func (f *File) Close() {
@@ -112,15 +107,4 @@ func (f *File) Close() {
 	}
 	_ = os.Remove(f.lock.Path())
 	_ = f.lock.Unlock()
-}
-
-// blame names the file in place of its helpers. It keeps nil.
-func (f *File) blame(err error) error {
-	if err == nil {
-		return nil
-	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
-	return fmt.Errorf("cannot write %q: %w", f.name, err)
 }

@@ -25,7 +25,7 @@ func TestOnlyAWholeSaveReplacesTheFile(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(dir, ".f.tmp"), []byte("from a killed process"), 0o444); err != nil {
 		t.Fatal(err)
 	}
-	f, err := checkpoint.Claim(path)
+	f, err := checkpoint.Lock(path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -44,16 +44,16 @@ func TestOnlyAWholeSaveReplacesTheFile(t *testing.T) {
 
 func TestTwoNeverHoldOnePath(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "f")
-	var holders, claims atomic.Int64
+	var holders, locks atomic.Int64
 	var wg sync.WaitGroup
 	for range 4 {
 		wg.Go(func() {
 			for range 2000 {
-				f, err := checkpoint.Claim(path)
+				f, err := checkpoint.Lock(path)
 				if err != nil {
 					continue
 				}
-				if claims.Add(1); holders.Add(1) > 1 {
+				if locks.Add(1); holders.Add(1) > 1 {
 					t.Error("two hold the path")
 				}
 				time.Sleep(time.Microsecond)
@@ -62,7 +62,7 @@ func TestTwoNeverHoldOnePath(t *testing.T) {
 			}
 		})
 	}
-	if wg.Wait(); claims.Load() == 0 {
+	if wg.Wait(); locks.Load() == 0 {
 		t.Error("nobody ever held the path")
 	}
 }

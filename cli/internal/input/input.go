@@ -5,13 +5,12 @@ package input
 import (
 	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"github.com/desrun/desrun/cli/internal/atomicfile"
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/model"
 )
@@ -131,21 +130,10 @@ func (r *Reader) Guard(outputs ...string) error {
 		if path == "" {
 			continue
 		}
-		if slices.ContainsFunc(taken, func(other string) bool { return sameFile(path, other) }) {
+		if slices.ContainsFunc(taken, func(other string) bool { return atomicfile.SameFile(path, other) }) {
 			return fmt.Errorf("%q is already an input or output of this command; write to another name", path)
 		}
 		taken = append(taken, path)
 	}
 	return nil
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	if errA != nil || errB != nil {
-		a, errA = filepath.Abs(a)
-		b, errB = filepath.Abs(b)
-		return errA == nil && errB == nil && a == b
-	}
-	return infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
 }

@@ -1,4 +1,4 @@
-// Package slurm sees the tasks of a job array through to their end, by sbatch and
+// Package slurm runs the tasks of a job array until all are finished, by sbatch and
 // squeue. Slurm does the scheduling; this package only submits again what died.
 //
 // It keeps no record of what it submitted. The array's jobs are those in the queue
@@ -17,6 +17,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/desrun/desrun/cli/internal/shell"
 )
 
 // Array is a job array whose tasks count from 1.
@@ -25,21 +27,20 @@ type Array struct {
 	Dir   string
 	Name  string // the default name of its jobs
 	Tasks int
-	// Script is the batch script, which runs in Dir.
-	Script string
+	// Commands are the shell's commands for one task. They start in Dir, and may
+	// use $folder for it and $i for the task's number.
+	Commands string
 	// Options are further arguments for sbatch, from [Options].
 	Options []string
 
 	// Progress returns how much a task has done and stored, and whether that is all.
 	Progress func(task int) (done int64, finished bool)
-	// Hopeless tells from the last line of a dead task's log that it would only fail again.
-	Hopeless func(line string) bool
-	// Tell receives news of submissions and troubles, and Show the state after each look.
-	Tell func(news string)
+	// Tell receives messages about submissions and errors, and Show the state after each poll.
+	Tell func(message string)
 	Show func(State)
 }
 
-// Available reports whether Slurm's commands are installed, and speak to one cluster.
+// Available reports whether Slurm's commands are installed, and use the same cluster.
 func Available() error {
 	// sbatch reads either variable, and squeue only the second.
 	if cluster := os.Getenv("SBATCH_CLUSTERS"); cluster != "" && cluster != os.Getenv("SLURM_CLUSTERS") {
@@ -53,29 +54,9 @@ func Available() error {
 	return nil
 }
 
-// Options turns options such as "--time=10" or "-p short" into arguments for
-// sbatch. It refuses those with which the array could not be followed.
-func Options(options []string) ([]string, error) {
-	reserved := []string{"-a", "--array", "-D", "--chdir", "-M", "--clusters", "-W", "--wait", "--wrap", "--test-only", "-Q", "--quiet"}
-	var args []string
-	for _, option := range options {
-		name, value := option, ""
-		if i := strings.IndexAny(option, " ="); i >= 0 {
-			name, value = option[:i], option[i:]
-		}
-		if len(name) < 2 || name[0] != '-' || name == "--" {
-			return nil, fmt.Errorf("%q is not an option; write it with its value, as in --sbatch=--time=30", option)
-		}
-		if slices.Contains(reserved, name) || slices.Contains(reserved, name[:2]) {
-			return nil, fmt.Errorf("%q cannot be passed on, since the tasks could not be followed with it", option)
-		}
-		if strings.HasPrefix(value, " ") {
-			args = append(args, name, strings.TrimSpace(value))
-		} else {
-			args = append(args, option)
-		}
-	}
-	return args, nil
+// script returns the batch script.
+func (a *Array) script() string {
+	return fmt.Sprintf("#!/bin/sh\nfolder=%s\ni=$SLURM_ARRAY_TASK_ID\nexport %s=\"$folder/$i.failed\"\n%s", shell.Join(a.Dir), failureVariable, a.Commands)
 }
 
 func (a *Array) scriptPath() string { return filepath.Join(a.Dir, "job.sh") }
@@ -83,12 +64,13 @@ func (a *Array) scriptPath() string { return filepath.Join(a.Dir, "job.sh") }
 func (a *Array) logPath(task int) string { return filepath.Join(a.Dir, strconv.Itoa(task)+".log") }
 
 // submit returns the new job's id. Of two options the later holds, so the user's
-// replace the defaults but not what follows them.
+// replace the defaults but not what follows them. --parsable comes twice because an
+// option that lacks its value would consume the one after it.
 func (a *Array) submit(ctx context.Context, tasks []int) (string, error) {
 	// Slurm would expand a % in the folder's name even if the pattern were relative to it.
 	logs := strings.ReplaceAll(a.Dir, "%", "%%") + "/%a.log"
 	out, err := run(ctx, "sbatch", slices.Concat(
-		[]string{"--job-name=" + a.Name, "--requeue", "--output=" + logs, "--open-mode=append"},
+		[]string{"--parsable", "--job-name=" + a.Name, "--requeue", "--output=" + logs, "--open-mode=append"},
 		a.Options,
 		[]string{"--parsable", "--chdir=" + a.Dir, "--array=" + ranges(tasks), a.scriptPath()},
 	)...)
@@ -117,7 +99,7 @@ func ranges(numbers []int) string {
 type queued struct{ job, state, reason string }
 
 // queue returns the array's tasks in the queue. It asks for every state, so that
-// one that a later Slurm adds counts as alive and not as a death.
+// one that a later Slurm adds counts as not ended.
 func (a *Array) queue(ctx context.Context) (map[int]queued, error) {
 	ended := []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"}
 	out, err := run(ctx, "squeue", "--me", "--all", "--array", "--noheader", "--states=all", "--format=%K|%F|%T|%r|%Z")
@@ -144,13 +126,13 @@ func run(ctx context.Context, name string, args ...string) (string, error) {
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
 	out, err := cmd.Output()
-	switch said := strings.TrimSpace(stderr.String()); {
+	switch message := strings.TrimSpace(stderr.String()); {
 	case err == nil:
 		return string(out), nil
 	case ctx.Err() != nil:
 		return "", ctx.Err()
-	case said != "":
-		err = errors.New(said)
+	case message != "":
+		err = errors.New(message)
 	}
 	return "", fmt.Errorf("%s failed: %w", name, err)
 }

@@ -14,7 +14,7 @@ import (
 
 func TestOptions(t *testing.T) {
 	got, err := slurm.Options([]string{"--comment=a b", "-p  short", "--exclusive", "-t5"})
-	if want := []string{"--comment=a b", "-p", "short", "--exclusive", "-t5"}; err != nil || !slices.Equal(got, want) {
+	if want := []string{"--comment=a b", "-pshort", "--exclusive", "-t5"}; err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q, %v", got, err)
 	}
 	for _, bad := range []string{"", "-", "--", "script.sh", "-a1-3", "--wrap=true", "--chdir /", "-W"} {
@@ -37,7 +37,7 @@ func standIn(t *testing.T, tasks int, squeue string) (a *slurm.Array, news *[]st
 	}
 	news = new([]string)
 	return &slurm.Array{
-		Dir: dir, Tasks: tasks, Hopeless: func(string) bool { return false },
+		Dir: dir, Tasks: tasks,
 		Tell: func(s string) { *news = append(*news, s) }, Show: func(slurm.State) {},
 	}, news
 }
