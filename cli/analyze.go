@@ -17,6 +17,7 @@ import (
 	"github.com/desrun/desrun/cli/internal/input"
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/cli/internal/report"
+	"github.com/desrun/desrun/cli/internal/resultfile"
 	"github.com/desrun/desrun/internal/table"
 )
 
@@ -74,7 +75,7 @@ func oneFile(what string) cobra.PositionalArgs {
 
 type analyzeOptions struct {
 	dataOptions
-	analysis.Request
+	resultfile.Request
 	controls, quantiles []string
 	variance            choice
 	batchMeans          bool
@@ -92,8 +93,8 @@ func (p *program) analyzeCommand() *cobra.Command {
 	f := cmd.Flags()
 	f.StringArrayVar(&o.Metrics, "metric", nil, "estimate the mean of `COLUMN`; repeatable (default: every column of numbers but ids)")
 	f.StringArrayVar(&o.controls, "control", nil, "use a column of known mean as a control, as `COLUMN=MEAN`; repeatable")
-	f.StringArrayVar(&o.Differences, "difference", nil, "the paired difference of two columns, as `A-B`; repeatable")
-	f.StringArrayVar(&o.Ratios, "ratio", nil, "the ratio of two columns' means, as `A/B`; repeatable")
+	f.StringArrayVar(&o.DifferenceTexts, "difference", nil, "the paired difference of two columns, as `A-B`; repeatable")
+	f.StringArrayVar(&o.RatioTexts, "ratio", nil, "the ratio of two columns' means, as `A/B`; repeatable")
 	f.StringArrayVar(&o.quantiles, "quantile", nil, "a quantile and the mean beyond it, as `COLUMN:Q`; repeatable")
 	f.VarPF(&o.variance, "variance", "", "also each metric's variance; --variance=normal for the chi-squared interval").NoOptDefVal = "true"
 	f.BoolVar(&o.batchMeans, "batch-means", false, "the rows are one long run: drop its warm-up, and use batch means")
@@ -112,7 +113,7 @@ func (p *program) analyze(cmd *cobra.Command, o *analyzeOptions, path string) er
 		return err
 	}
 	defer o.report.close()
-	a, err := exit.Promptly(cmd.Context(), func() (*analysis.Analysis, error) { return analysis.Run(src, o.Request) })
+	a, err := exit.Promptly(cmd.Context(), func() (*resultfile.Analysis, error) { return resultfile.Analyze(src, o.Request) })
 	if err != nil {
 		return err
 	}

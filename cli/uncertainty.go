@@ -5,6 +5,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/desrun/desrun/cli/internal/inputvariance"
+
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/cli/internal/uncertainty"
 	"github.com/desrun/desrun/experiment"
@@ -48,12 +50,15 @@ func (s *simulation) openUncertainty(ctx context.Context, study experiment.Study
 	s.onDraft = append(s.onDraft, func(result *output.Study) error {
 		bar := newProgress(s.cmd.ErrOrStderr(), 0)
 		defer bar.close()
-		b := uncertainty.Bootstrap{Study: study, Models: s.resampledModels, Observations: s.input.Observations(), OnProgress: bar.show}
-		err := b.Widen(ctx, result)
+		b := uncertainty.Bootstrap{Study: study, Models: s.resampledModels, OnProgress: bar.show}
+		breakdown, err := b.Widen(ctx, result.Result)
 		if err != nil {
 			result.Partial = true
 			result.Warnings = append(result.Warnings, "the intervals leave out the input uncertainty, since its reruns did not finish")
+			return err
 		}
+		extra, err := inputvariance.Extra(result.Result, breakdown)
+		result.Extras = append(result.Extras, extra)
 		return err
 	})
 	return nil

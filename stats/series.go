@@ -64,3 +64,22 @@ func batches(series []float64, size int) []float64 {
 	}
 	return means
 }
+
+// Correlated reports whether each value is clearly correlated with the next. It does so
+// for about one independent sample in 200, and never for a correlation too weak to
+// matter to an interval.
+func Correlated(values []float64) bool {
+	const critical, harmless = 2.58, 0.03
+	if len(values) == 0 {
+		return false
+	}
+	m := average(values)
+	var products, squares float64
+	for i, x := range values {
+		if squares += (x - m) * (x - m); i > 0 {
+			products += (x - m) * (values[i-1] - m)
+		}
+	}
+	n := float64(len(values))
+	return products/squares+1/n > max(critical/math.Sqrt(n), harmless)
+}

@@ -19,23 +19,21 @@ type term struct {
 	values   []float64
 }
 
-func (a *analyst) term(scenario int, name string) term {
+func (a *analyzer) term(scenario int, name string) term {
 	return term{scenario, a.columns[name][scenario]}
 }
 
-func (a *analyst) means(t term) []float64 {
+func (a *analyzer) means(t term) []float64 {
 	return a.perUnit(t.scenario, func(run int) float64 { return t.values[run] })
 }
 
-func (a *analyst) estimate() error {
+func (a *analyzer) estimate() error {
 	if least := 2 + min(1, len(a.Controls)) + len(a.Controls); a.units() < least {
 		return fmt.Errorf("an interval needs at least %d independent runs or batches here, and there are %d", least, a.units())
 	}
-	r := &experiment.Result{
-		Model: "analyze", Scenarios: a.scenarios, Metric: a.Metrics[0], Level: a.Level,
-		Reps: int64(a.runs()), Units: int64(a.units()), EffectiveRuns: math.NaN(),
-	}
-	a.result = r
+	r := a.result
+	r.Model, r.Scenarios, r.Metric, r.Level = "analyze", a.scenarios, a.Metrics[0], a.Level
+	r.Reps, r.Units, r.EffectiveRuns = int64(a.runs()), int64(a.units()), math.NaN()
 	controls := a.controls()
 	add := func(kind experiment.Kind, scenario int, name string, terms ...term) {
 		r.Estimates = append(r.Estimates, a.find(label(kind, a.scenarios[scenario], name), terms, controls))
@@ -49,13 +47,13 @@ func (a *analyst) estimate() error {
 		}
 	}
 	means := len(r.Estimates)
-	if len(a.differences) > 0 && len(a.scenarios) > 1 {
+	if len(a.Differences) > 0 && len(a.scenarios) > 1 {
 		return errors.New("--difference is for a table of one scenario; here each scenario is compared with the first")
 	}
-	for _, p := range a.differences {
+	for _, p := range a.Differences {
 		add(experiment.KindDifference, 0, p[0]+" - "+p[1], a.term(0, p[0]), a.term(0, p[1]))
 	}
-	for _, p := range a.ratios {
+	for _, p := range a.Ratios {
 		for s, scenario := range a.scenarios {
 			name := p[0] + " / " + p[1]
 			if len(a.scenarios) > 1 {
@@ -71,7 +69,7 @@ func (a *analyst) estimate() error {
 	}
 	a.addQuantiles()
 	err := a.addVariances()
-	r.Warnings = append(a.doubts.sentences(a.units()), r.Warnings...)
+	r.Warnings = append(a.warnings.sentences(a.units()), r.Warnings...)
 	return err
 }
 
@@ -85,14 +83,14 @@ func label(kind experiment.Kind, scenario, metric string) experiment.Estimate {
 
 // controls returns each control's units, less its known mean. They are the first
 // scenario's, since the mean may be another in the others.
-func (a *analyst) controls() [][]float64 {
+func (a *analyzer) controls() [][]float64 {
 	const implausible = 5 // standard errors
 	var all [][]float64
 	for _, c := range a.Controls {
 		values := a.columns[c.Column][0]
 		units := a.perUnit(0, func(run int) float64 { return values[run] - c.Mean })
 		if v, err := stats.Mean(units, a.Level); err == nil && math.Abs(v.Estimate) > implausible*v.StdError && len(units) >= fewUnits {
-			a.doubts.add(doubtKnownMean, c.Column)
+			a.warnings.add(warnKnownMean, c.Column)
 		}
 		all = append(all, units)
 	}
@@ -106,7 +104,7 @@ func (a *analyst) controls() [][]float64 {
 }
 
 // find estimates a mean, a difference of two means, or their ratio.
-func (a *analyst) find(e experiment.Estimate, terms []term, controls [][]float64) experiment.Estimate {
+func (a *analyzer) find(e experiment.Estimate, terms []term, controls [][]float64) experiment.Estimate {
 	outputs := [][]float64{a.means(terms[0])}
 	switch e.Kind {
 	case experiment.KindDifference: // a column of its own keeps the digits of a small one
@@ -118,7 +116,7 @@ func (a *analyst) find(e experiment.Estimate, terms []term, controls [][]float64
 	}
 	moments, err := stats.MomentsOf(slices.Concat(outputs, controls)...)
 	if err != nil {
-		a.doubts.add(doubtUndefined, e.Metric)
+		a.warnings.add(warnUndefined, e.Metric)
 		return e
 	}
 	regression := stats.NewRegression(moments, len(controls))
@@ -126,18 +124,18 @@ func (a *analyst) find(e experiment.Estimate, terms []term, controls [][]float64
 	if e.Kind == experiment.KindFunction {
 		below := regression.Interval([]float64{0, 1}, a.Level)
 		if value /= below.Estimate; math.IsNaN(value) || math.IsInf(value, 0) {
-			a.doubts.add(doubtUndefined, e.Metric)
+			a.warnings.add(warnUndefined, e.Metric)
 			return e
 		}
 		if weights = []float64{1 / below.Estimate, -value / below.Estimate}; math.Abs(below.Estimate) < 5*below.StdError {
-			a.doubts.add(doubtDivisor, e.Metric)
+			a.warnings.add(warnDivisor, e.Metric)
 		}
 	}
 	e.Interval = stats.Student(value, regression.StdError(weights), regression.DF(), a.Level)
 	for i, t := range regression.Effects(weights) {
 		e.Controls = append(e.Controls, experiment.ControlEffect{Name: a.Controls[i].Column, Coefficient: t.Coefficient, AddedR2: t.AddedR2, Pays: t.Pays})
 		if !t.Used {
-			a.doubts.add(doubtUnused, a.Controls[i].Column)
+			a.warnings.add(warnUnused, a.Controls[i].Column)
 		}
 	}
 	linear := combine(outputs, weights)
@@ -146,12 +144,12 @@ func (a *analyst) find(e experiment.Estimate, terms []term, controls [][]float64
 		coefficients = append(coefficients, -b)
 	}
 	residuals := combine(slices.Concat([][]float64{linear}, controls), coefficients)
-	plain := regression.Rank() == 0 && a.weights == nil && (a.block == 1 || !a.own)
+	plain := regression.Rank() == 0 && a.weights == nil && (a.block == 1 || a.Block == 0)
 	if !plain || e.Kind == experiment.KindDifference {
 		a.setFactor(&e, a.plainSquares(e.Kind, terms, linear, weights), residuals)
 	}
 	exact := a.boundEvents(&e, terms, plain && a.block == 1, linear)
-	a.judge(e, exact, outputs[0], residuals)
+	a.checkInterval(e, exact, outputs[0], residuals)
 	return e
 }
 
@@ -183,7 +181,7 @@ func squaresAboutMean(values []float64) []float64 {
 
 // plainSquares returns each unit's estimate of the variance that a unit would have
 // if its runs, and the two sides of a difference, were plain and independent.
-func (a *analyst) plainSquares(kind experiment.Kind, terms []term, linear, weights []float64) []float64 {
+func (a *analyzer) plainSquares(kind experiment.Kind, terms []term, linear, weights []float64) []float64 {
 	switch {
 	case kind == experiment.KindDifference:
 		var sides [][]float64
@@ -191,7 +189,7 @@ func (a *analyst) plainSquares(kind experiment.Kind, terms []term, linear, weigh
 			sides = append(sides, a.plainSquares(experiment.KindMean, []term{t}, a.means(t), []float64{1}))
 		}
 		return combine(sides, []float64{1, 1})
-	case !a.own:
+	case a.Block == 0:
 		return squaresAboutMean(linear)
 	}
 	centre := mean(linear)
@@ -206,7 +204,7 @@ func (a *analyst) plainSquares(kind experiment.Kind, terms []term, linear, weigh
 
 // setFactor sets the variance-reduction factor. Both variances come from the same
 // units, so its interval is a jackknife.
-func (a *analyst) setFactor(e *experiment.Estimate, plain, residuals []float64) {
+func (a *analyzer) setFactor(e *experiment.Estimate, plain, residuals []float64) {
 	const fewestGroups = 8
 	n, nan := len(plain), math.NaN()
 	e.VRF, e.VRFLow, e.VRFHigh = mean(plain)/float64(n-1)/(e.StdError*e.StdError), nan, nan
@@ -234,7 +232,7 @@ func newGroups(units, columns int) []*stats.Moments {
 
 // boundEvents replaces the t interval where counting gives a better one: for a
 // plain column of 0 and 1, which it reports as exact, and where no unit differs.
-func (a *analyst) boundEvents(e *experiment.Estimate, terms []term, plain bool, units []float64) (exact bool) {
+func (a *analyzer) boundEvents(e *experiment.Estimate, terms []term, plain bool, units []float64) (exact bool) {
 	notBinary := func(t term) bool {
 		return slices.ContainsFunc(t.values, func(x float64) bool { return x != 0 && x != 1 })
 	}

@@ -5,12 +5,11 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/stats"
 )
 
-func (a *analyst) addQuantiles() {
+func (a *analyzer) addQuantiles() {
 	const fewBeyond = 30
 	for _, q := range a.Quantiles {
 		for s, scenario := range a.scenarios {
@@ -23,12 +22,12 @@ func (a *analyst) addQuantiles() {
 				e := label(kind, scenario, q.Metric)
 				if v, vrf, err := tail(kind, sample, q.Q, a.Level); err == nil {
 					e.Interval = v
-					if a.own && vrf != 1 {
+					if a.Block > 0 && vrf != 1 {
 						e.VRF, e.VRFLow, e.VRFHigh = vrf, math.NaN(), math.NaN()
 					}
 				}
 				if e.Q = q.Q; math.IsNaN(e.HalfWidth()) || a.weights == nil && float64(a.runs())*(1-q.Q) < fewBeyond {
-					a.doubts.add(doubtTail, name)
+					a.warnings.add(warnTail, name)
 				}
 				a.result.Estimates = append(a.result.Estimates, e)
 			}
@@ -51,7 +50,7 @@ func tail(kind experiment.Kind, sample stats.Weighted, q, level float64) (v stat
 	return v, 1, err
 }
 
-func (a *analyst) addVariances() error {
+func (a *analyzer) addVariances() error {
 	switch {
 	case a.Variance == NoVariance:
 		return nil
@@ -62,7 +61,7 @@ func (a *analyst) addVariances() error {
 	}
 	for s, scenario := range a.scenarios {
 		for _, name := range a.Metrics {
-			e, groups := label(output.KindVariance, scenario, name), newGroups(a.units(), 1)
+			e, groups := label(KindVariance, scenario, name), newGroups(a.units(), 1)
 			values, units := a.columns[name][s], a.units()
 			for run := range values {
 				groups[run/a.block*len(groups)/units].Add(values[run : run+1])
@@ -75,7 +74,7 @@ func (a *analyst) addVariances() error {
 				return fmt.Errorf("the variance of %s: %w", name, err)
 			}
 			if a.Variance == Jackknife && stats.Doubtful(stats.Skewness(squaresAboutMean(values))/2, int64(len(values))) {
-				a.doubts.add(doubtSkew, "the variance of "+name)
+				a.warnings.add(warnSkew, "the variance of "+name)
 			}
 			e.Interval = v
 			a.result.Estimates = append(a.result.Estimates, e)

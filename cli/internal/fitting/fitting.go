@@ -11,11 +11,11 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/desrun/desrun/cli/internal/analysis"
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/cli/internal/shell"
 	"github.com/desrun/desrun/dist/fit"
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/stats"
 )
 
 // Result is the fits to one sample.
@@ -41,11 +41,11 @@ func Run(src table.Source) (*Result, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", r.File, err)
 	}
-	r.Warnings = r.doubts()
+	r.Warnings = r.warnings()
 	return r, nil
 }
 
-func (r *Result) doubts() (warnings []string) {
+func (r *Result) warnings() (warnings []string) {
 	// Kolmogorov's 5% point is for a distribution given beforehand, and so is lenient to a fitted one.
 	const few, kolmogorov = 30, 1.358
 	n := len(r.Values)
@@ -56,7 +56,7 @@ func (r *Result) doubts() (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("even the best fit is further from the data than chance explains (KS %.3f), "+
 			"perhaps because they are rounded or mixed; consider empirical(%s)", r.Best.KS, r.File))
 	}
-	if analysis.Serial(r.Values) && !slices.IsSorted(r.Values) {
+	if stats.Correlated(r.Values) && !slices.IsSorted(r.Values) {
 		warnings = append(warnings, "each value is correlated with the next; unless the file was only sorted, independent draws will not behave like these data")
 	}
 	return warnings

@@ -6,15 +6,15 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/desrun/desrun/cli/internal/analysis"
 	"github.com/desrun/desrun/cli/internal/fitting"
 	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/resultfile"
 	"github.com/desrun/desrun/dist/fit"
 	"github.com/desrun/desrun/experiment"
 )
 
 // Analysis returns the report of a table of results.
-func Analysis(a *analysis.Analysis) Page {
+func Analysis(a *resultfile.Analysis) Page {
 	s := a.Study
 	p := studyPage(s)
 	intervals, pairs := []figure{scenarioFigure(s), differenceFigure(s)}, figure{}
@@ -40,7 +40,7 @@ func Analysis(a *analysis.Analysis) Page {
 
 // columnFigures draws the first metric's interval, or those of the first two columns
 // compared. Other columns may have other units, so they do not share an axis.
-func columnFigures(a *analysis.Analysis) []figure {
+func columnFigures(a *resultfile.Analysis) []figure {
 	s := a.Study
 	i := slices.IndexFunc(s.Estimates, func(e experiment.Estimate) bool { return e.Kind == experiment.KindDifference })
 	if i < 0 {
@@ -61,7 +61,7 @@ func columnFigures(a *analysis.Analysis) []figure {
 }
 
 // seriesFigure draws one long run, with the rows that were dropped in grey.
-func seriesFigure(a *analysis.Analysis) figure {
+func seriesFigure(a *resultfile.Analysis) figure {
 	const mostPoints = 200
 	if !a.Series {
 		return figure{}

@@ -28,7 +28,7 @@ import (
 
 const (
 	// Resamples come in groups that share their seeds, and one study of the original
-	// data on each. Many groups keep the luck of one seed from colouring the result.
+	// data on each. Many groups keep the result from depending on one seed.
 	groups                     = 20
 	fewestInGroup, mostInGroup = 2, 10
 	seedsPerGroup              = 2
@@ -45,12 +45,11 @@ const (
 type Bootstrap struct {
 	// Study is the one that gave the result.
 	Study experiment.Study
-	// Models builds the scenarios again, the base first, from samples that have passed
-	// through resample. It is called from several goroutines at once.
+	// Models builds the scenarios again, the base first. It must pass each sample of
+	// observations through resample, and build its distribution from what that
+	// returns. It is called from several goroutines at once.
 	Models func(resample func([]float64) []float64) ([]model.Model, error)
-	// Observations is the size of the smallest sample.
-	Observations int
-	// OnProgress, if not nil, hears of each finished resample.
+	// OnProgress, if not nil, is called after each resample.
 	OnProgress func(done, goal int64)
 }
 
@@ -202,4 +201,25 @@ func (b Bootstrap) resample(sample []float64, number int) []float64 {
 		drawn[i] = sample[min(int(u*float64(len(sample))), len(sample)-1)]
 	}
 	return drawn
+}
+
+// observations returns the size of the smallest sample.
+func (b Bootstrap) observations() (int, error) {
+	if b.Models == nil {
+		return 0, errors.New(label + ": Models is nil; it must build the scenarios from the observations")
+	}
+	var sizes []int
+	models, err := b.Models(func(sample []float64) []float64 {
+		sizes = append(sizes, len(sample))
+		return sample
+	})
+	switch {
+	case err != nil:
+		return 0, fmt.Errorf("%s: %w", label, err)
+	case len(sizes) == 0 || slices.Min(sizes) == 0:
+		return 0, errors.New(label + ": Models must pass its observations through resample")
+	case len(models) != 1+len(b.Study.Versus):
+		return 0, fmt.Errorf("%s: Models gives %d scenarios and the study has %d", label, len(models), 1+len(b.Study.Versus))
+	}
+	return slices.Min(sizes), nil
 }

@@ -12,7 +12,7 @@ import (
 // A spread is the distribution of an estimate over resamples of the data.
 type spread struct {
 	variance float64   // NaN if unknown
-	doubt    float64   // the variance of that variance
+	noise    float64   // the variance of that estimate
 	signal   float64   // the share of the moves' variance that is not noise
 	sorted   []float64 // the moves, shrunk to have that variance
 	n        float64   // observations in the smallest sample
@@ -31,8 +31,8 @@ func newSpread(first, second []float64, observations int) spread {
 	if math.IsNaN(covariance) || math.IsInf(covariance, 0) {
 		return spread{variance: math.NaN()}
 	}
-	unshrink := s.n / max(s.n-1, 1) // resampling has the variance with divisor n
-	s.variance, s.doubt = max(0, covariance)*unshrink, scatter/groups*unshrink*unshrink
+	bessel := s.n / max(s.n-1, 1) // resampling has the variance with divisor n
+	s.variance, s.noise = max(0, covariance)*bessel, scatter/groups*bessel*bessel
 	if total := stat.Variance(s.sorted, nil); s.variance > 0 {
 		s.signal = min(1, covariance/total)
 		for i := range s.sorted {
@@ -52,12 +52,12 @@ func (s spread) quantile(p float64) float64 {
 
 // df is Satterthwaite's degrees of freedom for the sum with a simulation's variance.
 func (s spread) df(simulation float64) float64 {
-	const fewest = 3 // below this the estimate of the doubt is itself noise
+	const fewest = 3 // below this the estimate of the noise is itself unreliable
 	total := s.variance + simulation
 	if !(s.variance > 0) {
 		return math.Inf(1)
 	}
-	return max(fewest, total*total/(s.doubt/2+s.variance*s.variance/max(s.n-1, 1)))
+	return max(fewest, total*total/(s.noise/2+s.variance*s.variance/max(s.n-1, 1)))
 }
 
 // widen adds the spread to an interval at that level. Each side is widened by
@@ -89,5 +89,5 @@ func (s spread) widen(v stats.Interval, level float64) stats.Interval {
 // rough reports whether the variance is known too poorly for the interval to be trusted.
 func (s spread) rough(simulation float64) bool {
 	const mostError = 0.5
-	return math.Sqrt(s.doubt) > mostError*(s.variance+simulation)
+	return math.Sqrt(s.noise) > mostError*(s.variance+simulation)
 }

@@ -2,44 +2,64 @@ package uncertainty
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
-	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
+	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/stats"
 )
 
-// Widen adds the input uncertainty to every estimate of the study's result, and an
-// account of both parts of the variance. After an error the study is as it was.
-func (b Bootstrap) Widen(ctx context.Context, study *output.Study) error {
-	before := slices.Clone(study.Estimates)
-	d := newDesign(study.Reps, b.Study.Quantiles)
+// Breakdown says how much of each estimate's variance comes from the data.
+type Breakdown struct {
+	Resamples    int
+	Runs         int64      // of each scenario, in all the small studies
+	Observations int        // in the smallest sample
+	Variances    []Variance // in the order of the result's Estimates
+}
+
+// Variance is the two parts of an estimate's variance. More runs reduce Simulation,
+// and more observations reduce Input, which is NaN if it could not be measured.
+type Variance struct{ Simulation, Input float64 }
+
+// Widen adds the input uncertainty to every standard error, interval and ranking of
+// the study's result, with any warnings. After an error the result is as it was.
+func (b Bootstrap) Widen(ctx context.Context, result *experiment.Result) (Breakdown, error) {
+	observations, err := b.observations()
+	if err != nil {
+		return Breakdown{}, err
+	}
+	spec, err := model.Describe(b.Study.Model)
+	if err != nil {
+		return Breakdown{}, err
+	}
+	before := slices.Clone(result.Estimates)
+	d := newDesign(result.Reps, b.Study.Quantiles)
 	m, varied, err := b.run(ctx, d, before)
 	if err != nil {
-		return err
+		return Breakdown{}, err
 	}
-	account := account{Resamples: d.resamples(), Runs: d.totalRuns(), Observations: b.Observations}
+	breakdown := Breakdown{Resamples: d.resamples(), Runs: d.totalRuns(), Observations: observations}
 	details := map[string]bool{}
-	for _, metric := range study.Metrics {
-		details[metric.Name] = metric.Detail && metric.Name != study.Metric
+	for _, metric := range spec.Metrics {
+		details[metric.Name] = metric.Detail && metric.Name != result.Metric
 	}
 	var unknown, rough []string
 	for i, was := range before {
-		s, e := newSpread(m[0][i], m[1][i], b.Observations), &study.Estimates[i]
+		s, e := newSpread(m[0][i], m[1][i], observations), &result.Estimates[i]
 		if !varied[i] && was.StdError > 0 { // too rare for the small studies to see
 			s.variance = math.NaN()
 		}
-		e.Interval = s.widen(was.Interval, study.Level)
+		e.Interval = s.widen(was.Interval, result.Level)
 		if !math.IsNaN(e.JointLow) {
 			joint := stats.Interval{Estimate: was.Estimate, StdError: was.StdError, Low: was.JointLow, High: was.JointHigh}
-			joint = s.widen(joint, stats.Simultaneous(study.Level, len(study.Scenarios)-1))
+			joint = s.widen(joint, stats.Simultaneous(result.Level, len(result.Scenarios)-1))
 			e.JointLow, e.JointHigh = joint.Low, joint.High
 		}
-		account.add(was, s, alignAim(study.Aims, *e))
+		alignAim(result.Aims, *e)
+		breakdown.Variances = append(breakdown.Variances, Variance{was.StdError * was.StdError, s.variance})
 		switch {
 		case details[e.Metric], math.IsNaN(e.Estimate):
 		case math.IsNaN(s.variance):
@@ -48,26 +68,23 @@ func (b Bootstrap) Widen(ctx context.Context, study *output.Study) error {
 			rough = append(rough, e.Metric)
 		}
 	}
-	if study.Ranking != nil {
-		study.Ranking = b.rank(study.Result, before, m)
+	if result.Ranking != nil {
+		result.Ranking = rank(result, before, m, observations)
 	}
-	study.Warnings = append(study.Warnings, b.doubts(study.Aims, unknown, rough)...)
-	text, err := json.Marshal(account)
-	study.Extras = append(study.Extras, output.Extra{Key: "input_uncertainty", JSON: text, Lines: account.lines(len(study.Scenarios) > 1)})
-	return err
+	result.Warnings = append(result.Warnings, b.warnings(result.Aims, observations, unknown, rough)...)
+	return breakdown, nil
 }
 
 // alignAim gives the aim that is the same as e, if any, e's interval.
-func alignAim(aims []experiment.Estimate, e experiment.Estimate) bool {
+func alignAim(aims []experiment.Estimate, e experiment.Estimate) {
 	i := slices.IndexFunc(aims, func(aim experiment.Estimate) bool { return sameQuantity(aim, e) && aim.Delta == e.Delta })
 	if i >= 0 {
-		// The factor is of the simulation's part alone, so it does not price this precision.
+		// The factor is of the simulation's part alone, so it does not tell the cost of this precision.
 		aims[i], aims[i].VRF = e, math.NaN()
 	}
-	return i >= 0
 }
 
-func (b Bootstrap) doubts(aims []experiment.Estimate, unknown, rough []string) (warnings []string) {
+func (b Bootstrap) warnings(aims []experiment.Estimate, observations int, unknown, rough []string) (warnings []string) {
 	const fewObservations = 30
 	list := func(names []string) string {
 		slices.Sort(names)
@@ -79,8 +96,8 @@ func (b Bootstrap) doubts(aims []experiment.Estimate, unknown, rough []string) (
 	if len(rough) > 0 {
 		warnings = append(warnings, list(rough)+": the input uncertainty is only roughly known, so the interval may be too narrow; more runs may settle it")
 	}
-	if b.Observations < fewObservations {
-		warnings = append(warnings, fmt.Sprintf("only %d observations: resampling so few understates the input uncertainty", b.Observations))
+	if observations < fewObservations {
+		warnings = append(warnings, fmt.Sprintf("only %d observations: resampling so few understates the input uncertainty", observations))
 	}
 	target := b.Study.Precision
 	if target.HalfWidth > 0 && slices.ContainsFunc(aims, func(e experiment.Estimate) bool {
@@ -91,9 +108,9 @@ func (b Bootstrap) doubts(aims []experiment.Estimate, unknown, rough []string) (
 	return warnings
 }
 
-// rank says anew which scenarios could be at either extreme. The result has only the
+// rank recomputes which scenarios could be at either extreme. The result has only the
 // differences from the base, so another pair's standard error is bounded by their sum.
-func (b Bootstrap) rank(r *experiment.Result, before []experiment.Estimate, m moves) *experiment.Ranking {
+func rank(r *experiment.Result, before []experiment.Estimate, m moves, observations int) *experiment.Ranking {
 	position := func(kind experiment.Kind, scenario int) int {
 		return slices.IndexFunc(before, func(e experiment.Estimate) bool {
 			return e.Kind == kind && e.Scenario == r.Scenarios[scenario] && e.Metric == r.Metric
@@ -121,7 +138,7 @@ func (b Bootstrap) rank(r *experiment.Result, before []experiment.Estimate, m mo
 				i, j = j, i
 			}
 			v := stats.Student(gaps[i].Estimate-gaps[j].Estimate, gaps[i].StdError+gaps[j].StdError, float64(r.Units-1), level)
-			return newSpread(less(moved[i][0], moved[j][0]), less(moved[i][1], moved[j][1]), b.Observations).widen(v, level)
+			return newSpread(less(moved[i][0], moved[j][0]), less(moved[i][1], moved[j][1]), observations).widen(v, level)
 		}, r.Level)
 		var names []string
 		for s, name := range r.Scenarios {

@@ -1,11 +1,14 @@
-package analysis
+package resultfile
 
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/desrun/desrun/cli/internal/analysis"
 
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/textutil"
@@ -76,14 +79,14 @@ func readSamples(t *table.Table, renamed map[string]string) (*samplesFile, error
 		}
 	}
 	units, runs, weights := numbers[0], numbers[1], numbers[2]
-	f, position := &samplesFile{table: t, renamed: renamed, shape: data{own: true}}, map[string]int{}
+	f, position := &samplesFile{table: t, renamed: renamed}, map[string]int{}
 	for i, r := range t.Rows {
 		if weights[i] < 0 || tooLarge(weights[i]) {
 			return nil, t.Column(weightColumn).Errorf(r, "a weight must be from 0 to 1e100")
 		}
 		name := t.Column(scenarioColumn).Text(r)
 		if _, ok := position[name]; !ok {
-			position[name], f.shape.scenarios, f.rows = len(f.rows), append(f.shape.scenarios, name), append(f.rows, nil)
+			position[name], f.shape.scenarios, f.rows = len(f.rows), append(f.shape.scenarios, analysis.Scenario{Name: name}), append(f.rows, nil)
 		}
 		f.rows[position[name]] = append(f.rows[position[name]], i)
 	}
@@ -95,10 +98,14 @@ func readSamples(t *table.Table, renamed map[string]string) (*samplesFile, error
 			"use the whole file, or take its rows as independent with --column unit= --column scenario=")
 	}
 	if slices.ContainsFunc(weights, func(w float64) bool { return w != 1 }) {
-		f.shape.weights = f.arrange(weights)
+		for s := range f.rows {
+			f.shape.scenarios[s].Weights = f.ofScenario(s, weights)
+		}
 	}
-	f.shape.notef("read as a samples file: runs are weighted and grouped by unit, and scenarios are paired")
-	f.shape.notef("a column that is a ratio within each run gives the mean of ratios; for the model's ratio of means, use --ratio on its totals")
+	f.shape.notes = []string{
+		"read as a samples file: runs are weighted and grouped by unit, and scenarios are paired",
+		"a column that is a ratio within each run gives the mean of ratios; for the model's ratio of means, use --ratio on its totals",
+	}
 	return f, nil
 }
 
@@ -124,16 +131,17 @@ func blockOf(rows [][]int, units, runs []float64) int {
 	return block
 }
 
-// arrange sorts a column of the table by scenario and run.
-func (f *samplesFile) arrange(values []float64) [][]float64 {
-	all := make([][]float64, len(f.rows))
-	for s, rows := range f.rows {
-		for _, row := range rows {
-			all[s] = append(all[s], values[row])
-		}
+// ofScenario returns a scenario's values of a column of the table, in order of run.
+func (f *samplesFile) ofScenario(scenario int, column []float64) []float64 {
+	values := make([]float64, len(f.rows[scenario]))
+	for run, row := range f.rows[scenario] {
+		values[run] = column[row]
 	}
-	return all
+	return values
 }
+
+// tooLarge reports whether package analysis would refuse x. Here its row can be named.
+func tooLarge(x float64) bool { return math.Abs(x) > 1e100 }
 
 func (f *samplesFile) metrics(controls []string) (names, notes []string, err error) {
 	left := 0
@@ -159,7 +167,10 @@ func (f *samplesFile) metrics(controls []string) (names, notes []string, err err
 func (f *samplesFile) columns(names []string) (*data, error) {
 	const before = 4 // columns, ahead of the outputs
 	d, spare := f.shape, f.table.Spare()
-	d.columns, d.notes = map[string][][]float64{}, slices.Clone(d.notes)
+	d.scenarios, d.notes = slices.Clone(d.scenarios), slices.Clone(d.notes)
+	for s := range d.scenarios {
+		d.scenarios[s].Columns = map[string][]float64{}
+	}
 	var headers []string
 	for _, c := range spare {
 		headers = append(headers, c.Header)
@@ -180,7 +191,9 @@ func (f *samplesFile) columns(names []string) (*data, error) {
 		if row := slices.IndexFunc(values, tooLarge); row >= 0 {
 			return nil, spare[i].Errorf(f.table.Rows[row], "a value must be between -1e100 and 1e100")
 		}
-		d.columns[name] = f.arrange(values)
+		for s, scenario := range d.scenarios {
+			scenario.Columns[name] = f.ofScenario(s, values)
+		}
 	}
 	return &d, nil
 }

@@ -1,24 +1,43 @@
-package uncertainty
+// Package inputvariance writes how much of each estimate's variance comes from the data.
+package inputvariance
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
+
+	"github.com/desrun/desrun/cli/internal/uncertainty"
 
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
 )
 
-// An account says how much of each estimate's variance is due to the data.
-type account struct {
-	Resamples    int    `json:"resamples"`
-	Runs         int64  `json:"runs"`
-	Observations int    `json:"observations"`
-	Estimates    []part `json:"estimates"` // in the order of the study's own
-
-	aims []part
+// Extra returns the breakdown of a widened result, as text and JSON.
+func Extra(result *experiment.Result, b uncertainty.Breakdown) (output.Extra, error) {
+	doc := document{Resamples: b.Resamples, Runs: b.Runs, Observations: b.Observations}
+	var aims []split
+	for i, e := range result.Estimates {
+		doc.Estimates = append(doc.Estimates, newSplit(e, b.Variances[i]))
+		if slices.ContainsFunc(result.Aims, func(aim experiment.Estimate) bool {
+			return aim.Kind == e.Kind && aim.Scenario == e.Scenario && aim.Metric == e.Metric && aim.Param == e.Param && aim.Q == e.Q && aim.Delta == e.Delta
+		}) {
+			aims = append(aims, doc.Estimates[i])
+		}
+	}
+	text, err := json.Marshal(doc)
+	return output.Extra{Key: "input_uncertainty", JSON: text, Lines: doc.lines(aims, len(result.Scenarios) > 1)}, err
 }
 
-type part struct {
+type document struct {
+	Resamples    int     `json:"resamples"`
+	Runs         int64   `json:"runs"`
+	Observations int     `json:"observations"`
+	Estimates    []split `json:"estimates"` // in the order of the study's own
+}
+
+// A split divides one estimate's variance between the runs and the data.
+type split struct {
 	Kind       experiment.Kind `json:"kind"`
 	Scenario   string          `json:"scenario"`
 	Metric     string          `json:"metric"`
@@ -31,12 +50,11 @@ type part struct {
 // Beyond these shares of the variance, only one remedy is worth its cost.
 const mostlyData, mostlyRuns = 0.8, 0.2
 
-func (a *account) add(was experiment.Estimate, s spread, aim bool) {
-	simulation := was.StdError * was.StdError
-	share := s.variance / (s.variance + simulation)
-	p := part{
-		Kind: was.Kind, Scenario: was.Scenario, Metric: was.Metric,
-		Simulation: output.Number(simulation), Input: output.Number(s.variance), Share: output.Number(share),
+func newSplit(e experiment.Estimate, v uncertainty.Variance) split {
+	share := v.Input / (v.Input + v.Simulation)
+	p := split{
+		Kind: e.Kind, Scenario: e.Scenario, Metric: e.Metric,
+		Simulation: output.Number(v.Simulation), Input: output.Number(v.Input), Share: output.Number(share),
 	}
 	switch {
 	case share >= mostlyData:
@@ -46,16 +64,14 @@ func (a *account) add(was experiment.Estimate, s spread, aim bool) {
 	case !math.IsNaN(share):
 		p.Helps = new("both")
 	}
-	if a.Estimates = append(a.Estimates, p); aim {
-		a.aims = append(a.aims, p)
-	}
+	return p
 }
 
-func (a *account) lines(compared bool) []string {
+func (d document) lines(aims []split, compared bool) []string {
 	const mostAims = 3
-	lines := []string{fmt.Sprintf("The intervals include input uncertainty, from %d resamples of the data and %s more runs.", a.Resamples, output.Count(a.Runs))}
+	lines := []string{fmt.Sprintf("The intervals include input uncertainty, from %d resamples of the data and %s more runs.", d.Resamples, output.Count(d.Runs))}
 	advised := ""
-	for _, p := range a.aims[:min(len(a.aims), mostAims)] {
+	for _, p := range aims[:min(len(aims), mostAims)] {
 		if p.Helps == nil {
 			continue
 		}
