@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/desrun/desrun/cli/internal/analysis"
+	"github.com/desrun/desrun/analysis"
 	"github.com/desrun/desrun/cli/internal/exit"
 	"github.com/desrun/desrun/cli/internal/flagvalue"
 	"github.com/desrun/desrun/cli/internal/input"

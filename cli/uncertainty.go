@@ -8,9 +8,9 @@ import (
 	"github.com/desrun/desrun/cli/internal/inputvariance"
 
 	"github.com/desrun/desrun/cli/internal/output"
-	"github.com/desrun/desrun/cli/internal/uncertainty"
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/uncertainty"
 )
 
 // errWeighted refuses importance sampling: plain reruns would not see its rare event,

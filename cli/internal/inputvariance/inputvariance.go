@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/desrun/desrun/cli/internal/uncertainty"
+	"github.com/desrun/desrun/uncertainty"
 
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/desrun/desrun/cli/internal/analysis"
+	"github.com/desrun/desrun/analysis"
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/textutil"

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/desrun/desrun/cli/internal/analysis"
+	"github.com/desrun/desrun/analysis"
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/textutil"
 )
