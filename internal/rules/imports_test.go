@@ -25,7 +25,9 @@ var allowed = map[string]string{
 	"experiment":          "dist randstream model stats",
 	"experiment/coverage": "dist randstream model stats experiment",
 	"vr":                  "dist randstream model stats experiment",
-	"cli":                 "dist dist/fit randstream model stats model/modeltest experiment vr des",
+	"analysis":            "dist randstream model stats experiment",
+	"uncertainty":         "dist randstream model stats experiment vr",
+	"cli":                 "dist dist/fit randstream model stats model/modeltest experiment vr analysis uncertainty des",
 }
 
 // dependencies returns everything that each of our public packages links.
