@@ -88,7 +88,7 @@ func (im Importance) namedMixture(plan *experiment.Plan) (*importance.Mixture, e
 		}
 		described = append(described, fmt.Sprintf("%s from %v", pattern, im.Proposals[pattern]))
 	}
-	plan.Note(fmt.Sprintf("%.0f%% of the runs draw %s", 100*(1-importance.PlainShare-importance.ScoutShare), strings.Join(described, ", ")), nil)
+	plan.Note(fmt.Sprintf("%.0f%% of the runs draw %s", 100*(1-importance.PlainShare-importance.TailShare), strings.Join(described, ", ")), nil)
 	return importance.NewNamedMixture(tiltLayout(plan, nil), tables), nil
 }
 

@@ -202,7 +202,7 @@ func TestProposalIsTheLawOfTheVariates(t *testing.T) {
 				share += 1.0 / runs
 			}
 		}
-		// Scouts, a tenth of the runs, spread too widely to add more than 0.01.
+		// Tail runs, a tenth of all, spread too widely to add more than 0.01.
 		want := 0.8*(c.proposal.CDF(hi)-c.proposal.CDF(lo)) + 0.1*(c.nominal.CDF(hi)-c.nominal.CDF(lo))
 		if noise := 4 * 0.5 / math.Sqrt(runs); share < want-noise || share > want+0.02+noise {
 			t.Errorf("%v: %.3f of the variates are from %v to %v, want %.3f", c.proposal, share, lo, hi, want)

@@ -203,7 +203,7 @@ func TestMeansAreZeroForAwkwardLaws(t *testing.T) {
 
 func TestClosedFormsMatchQuadrature(t *testing.T) {
 	density := func(z float64) float64 { return math.Exp(-z*z/2) / math.Sqrt(2*math.Pi) }
-	for _, b := range bends {
+	for _, b := range hinges {
 		f := func(z float64) float64 { return b.at(z) * density(z) }
 		join := b.knot + b.halfWidth
 		want := quad.Fixed(f, b.knot-b.halfWidth, join, 60, nil, 0) + quad.Fixed(f, join, 12, 60, nil, 0)

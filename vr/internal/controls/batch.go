@@ -10,7 +10,7 @@ import (
 type batchReader struct {
 	basis *Basis
 	draws *randstream.Batch
-	first int64 // of the runs in hand
+	first int64 // of the runs in the batch
 
 	// These have a row for each single or column, with a value for each run.
 	centred, scores, byColumn []float64

@@ -24,7 +24,7 @@ func (b *Basis) lines() []Column {
 	return all
 }
 
-// splines returns the bends from first to end of some of the singles.
+// splines returns the hinges from first to end of some of the singles.
 func (b *Basis) splines(firstSingle, endSingle, first, end int) []Column {
 	var all []Column
 	for i := firstSingle; i < min(endSingle, len(b.singles), mostCurved); i++ {
@@ -33,15 +33,15 @@ func (b *Basis) splines(firstSingle, endSingle, first, end int) []Column {
 			continue
 		}
 		for k := first; k < end; k++ {
-			bend, mean := bends[k], bends[k].mean()
+			hinge, mean := hinges[k], hinges[k].mean()
 			all = append(all, Column{Name: fmt.Sprintf("spline%d(%s)", k+1, s.name), curved: i + 1, value: func(r *Reader) float64 {
 				if r.singles[i].used {
-					return bend.at(r.scores[i]) - mean
+					return hinge.at(r.scores[i]) - mean
 				}
 				return 0
 			}, values: func(r *batchReader, dst []float64) {
 				for run, z := range r.row(r.scores, i) {
-					dst[run] = bend.at(z) - mean
+					dst[run] = hinge.at(z) - mean
 				}
 			}})
 		}

@@ -29,7 +29,7 @@ func New(specs []randstream.Spec, survey *Survey, limits Limits) *Basis {
 		return b
 	}
 	if len(b.singles) <= fewSingles && limits.Nonlinear >= 3*fewSingles {
-		// A lone draw that shapes a whole run usually outweighs any sum of many.
+		// A single draw that shapes a whole run usually outweighs any sum of many.
 		b.addTier(b.lines())
 		b.addTier(b.splines(0, fewSingles, 0, 1))
 		b.addTier(b.splines(0, fewSingles, 1, 3))
@@ -107,7 +107,7 @@ func (b *Basis) placeWindows(survey *Survey) {
 	}
 }
 
-// addFiner lists the later columns, from the surest to the most speculative.
+// addFiner lists the later columns, the likeliest to help first.
 func (b *Basis) addFiner(speculate bool) {
 	few := len(b.singles) <= fewSingles
 	b.addTier(b.driven(b.totals(), 2))
@@ -124,7 +124,7 @@ func (b *Basis) addFiner(speculate bool) {
 	b.addTier(b.localProducts(1))
 	b.addTier(b.localProducts(4), b.singlesByTotals())
 	if few {
-		b.addTier(b.splines(0, fewSingles, 5, len(bends)))
+		b.addTier(b.splines(0, fewSingles, 5, len(hinges)))
 	} else {
 		b.addTier(b.splines(widest, mostCurved, 0, 1), b.splines(0, widest, 2, 4))
 	}

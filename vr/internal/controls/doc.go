@@ -2,7 +2,7 @@
 // whatever the model does with them.
 //
 // Think of the draws as revealed one at a time, in the order in which the model
-// first reaches them. Whether a draw is reached is settled before it is seen, so a
+// first reaches them. Whether a draw is reached is decided before it is seen, so a
 // sum of zero-mean terms over the draws that a stream used is a martingale. Every
 // column is one of these:
 //

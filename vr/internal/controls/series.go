@@ -16,7 +16,7 @@ type series struct {
 const coarseCells = 24
 
 // cellsFor returns the cells for a series of that length. A long one gets cells
-// of about as many draws as a queue remembers.
+// of about as many draws as are correlated in a queue.
 func cellsFor(length int) int {
 	const drawsPerCell, mostParts = 16, 256
 	if length <= coarseCells {

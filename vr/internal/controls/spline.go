@@ -2,13 +2,13 @@ package controls
 
 import "math"
 
-// A bend is a function of a normal score that is 0 well below its knot, rises with
-// slope 1 well above it, and is a parabola within halfWidth of it. Sums of bends
+// A hinge is a function of a normal score that is 0 well below its knot, rises with
+// slope 1 well above it, and is a parabola within halfWidth of it. Sums of hinges
 // are quadratic splines that go on straight, so a far draw has little leverage.
-type bend struct{ knot, halfWidth float64 }
+type hinge struct{ knot, halfWidth float64 }
 
-// bends go from coarse to fine, so that any first few make a sensible spline.
-var bends = []bend{
+// hinges go from coarse to fine, so that any first few make a sensible spline.
+var hinges = []hinge{
 	{0, 1.5},
 	{1, 1}, {-1, 1},
 	{2, 1}, {0, 0.5},
@@ -16,7 +16,7 @@ var bends = []bend{
 	{2, 0.5}, {3, 0.5},
 }
 
-func (b bend) at(z float64) float64 {
+func (b hinge) at(z float64) float64 {
 	// The piece cannot be predicted, and the compiler chooses between whole numbers without a branch.
 	t := z - b.knot + b.halfWidth
 	value, parabola := math.Float64bits(z-b.knot), math.Float64bits(t*t/(4*b.halfWidth))
@@ -29,8 +29,8 @@ func (b bend) at(z float64) float64 {
 	return math.Float64frombits(value)
 }
 
-// mean returns the expectation of the bend at a standard normal score.
-func (b bend) mean() float64 {
+// mean returns the expectation of the hinge at a standard normal score.
+func (b hinge) mean() float64 {
 	squareAbove := func(a float64) float64 { // E (Z - a)+ ²
 		return float64((1+float64(a*a))*above(a)) - a*math.Exp(-a*a/2)/math.Sqrt(2*math.Pi)
 	}

@@ -22,7 +22,7 @@ func atomsOf(d dist.Dist) *atoms {
 	if x := d.Quantile(0.5); !(d.CDF(x)-d.CDF(math.Nextafter(x, math.Inf(-1))) > leastJump) {
 		return nil
 	}
-	bell := func(u float64) float64 {
+	normalDensity := func(u float64) float64 {
 		z := vec.NormalAt(inside(u), 0, 1)
 		return math.Exp(-z*z/2) / math.Sqrt(2*math.Pi)
 	}
@@ -32,7 +32,7 @@ func atomsOf(d dist.Dist) *atoms {
 		if hi > 1-2*narrowest {
 			hi = 1
 		}
-		if a.edges, a.scores = append(a.edges, hi), append(a.scores, (bell(lo)-bell(hi))/(hi-lo)); len(a.scores) > most {
+		if a.edges, a.scores = append(a.edges, hi), append(a.scores, (normalDensity(lo)-normalDensity(hi))/(hi-lo)); len(a.scores) > most {
 			return nil
 		}
 		lo = hi

@@ -24,7 +24,7 @@ func (s shift) move(us []float64) {
 	}
 }
 
-// normals is [vec.Normal], spared its set-up where a stream has one draw.
+// normals is [vec.Normal], without its set-up where a stream has one draw.
 func normals(zs, us []float64, mean, sd float64) {
 	if len(us) == 1 {
 		zs[0] = vec.NormalAt(us[0], mean, sd)

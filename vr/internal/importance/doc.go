@@ -3,8 +3,8 @@
 // Each run is drawn from one part of a [Mixture]:
 //
 //   - the model's own law, which bounds every weight;
-//   - a scout, which sends one draw, chosen at random, towards one of its tails,
-//     so that an extreme draw that nothing else foresaw is still seen;
+//   - a tail run, which sends one draw, chosen at random, towards one of its tails,
+//     so that an extreme draw that no component expects is still seen;
 //   - a [Component], which shifts and widens the normal scores of the draws;
 //   - or a [Table] for each of some streams, which gives their variates a
 //     distribution that the user named.

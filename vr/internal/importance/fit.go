@@ -19,14 +19,14 @@ const (
 	// The largest uniform has a normal score of 8.2.
 	maxMean, maxWider = 7.0, 1.0
 	// A component must add this much to the log likelihood, and as much again for each shift of its own.
-	upkeep = 1.5
+	penalty = 1.5
 )
 
 // A sample is one run of a pilot.
 type sample struct {
 	value, weight float64
 	scores        []scores
-	scouted       float64 // its density under the scouts
+	tailDensity   float64 // its density under the tail runs
 }
 
 // fit returns components that together resemble the weighted samples, by
@@ -77,10 +77,10 @@ func thinned(samples []sample, weights []float64) (kept []sample, keptWeights []
 		return samples, weights
 	}
 	least := floats.Sum(weights) / maxSamples
-	var owed float64
+	var carried float64
 	for i, w := range weights {
-		if owed += min(w, least); owed >= least {
-			owed -= least
+		if carried += min(w, least); carried >= least {
+			carried -= least
 			kept, keptWeights = append(kept, samples[i]), append(keptWeights, max(w, least))
 		}
 	}
@@ -131,7 +131,7 @@ func expect(l *Layout, samples []sample, components []Component) [][]float64 {
 		floats.AddConst(-floats.Max(logs), logs)
 		var total float64
 		for k, x := range logs {
-			members[k][i] = expOrNothing(x)
+			members[k][i] = expOrZero(x)
 			total += members[k][i]
 		}
 		for k := range members {
@@ -195,7 +195,7 @@ func maximise(samples []sample, members [][]float64) []Component {
 	return components
 }
 
-// fitSlot gives a component a shift of its own only where its samples insist.
+// fitSlot gives a component a shift of its own only where its samples differ significantly.
 // The others pool theirs, as noise in many small shifts would ruin the weights.
 func fitSlot(components []Component, slot int, each []evidence) {
 	var pool evidence
@@ -225,9 +225,9 @@ func fitSlot(components []Component, slot int, each []evidence) {
 // prune drops, one at a time, the components without which the samples are
 // explained nearly as well. Members are the parts of each sample, which sum to 1.
 func prune(members [][]float64, components []Component, weights []float64) [][]float64 {
-	shares, upkeeps := make([]float64, len(components)), make([]float64, len(components))
+	shares, penalties := make([]float64, len(components)), make([]float64, len(components))
 	for k, c := range components {
-		shares[k], upkeeps[k] = c.Share, upkeep*float64(1+c.own)
+		shares[k], penalties[k] = c.Share, penalty*float64(1+c.own)
 	}
 	scale := floats.Sum(weights) / floats.Dot(weights, weights) // gives the likelihood its effective sample size
 	for len(members) > 1 {
@@ -237,7 +237,7 @@ func prune(members [][]float64, components []Component, weights []float64) [][]f
 			for i, part := range parts {
 				gain += weights[i] * loss(part)
 			}
-			if gain = gain*scale - upkeeps[k]; gain < least {
+			if gain = gain*scale - penalties[k]; gain < least {
 				worst, least = k, gain
 			}
 		}
@@ -246,7 +246,7 @@ func prune(members [][]float64, components []Component, weights []float64) [][]f
 		}
 		dropped := members[worst]
 		members, shares = slices.Delete(members, worst, worst+1), slices.Delete(shares, worst, worst+1)
-		upkeeps = slices.Delete(upkeeps, worst, worst+1)
+		penalties = slices.Delete(penalties, worst, worst+1)
 		for i, part := range dropped {
 			for _, parts := range members {
 				parts[i] /= max(1-part, leastPart)

@@ -8,59 +8,59 @@ import (
 // Shares of the runs. The rest follow the components or tables.
 const (
 	PlainShare = 0.1
-	ScoutShare = 0.1
+	TailShare  = 0.1
 )
 
 // edge is the least distance of a uniform from 0 and from 1.
 const edge = 0x1p-53
 
-// scout is the law under which the logit of a uniform is itself uniform, out to
+// tailLaw is the law under which the logit of a uniform is itself uniform, out to
 // a tail probability of about depth: each decade of either tail is as likely as the next.
-type scout struct{ depth, reach float64 }
+type tailLaw struct{ depth, reach float64 }
 
-func newScout(depth float64) scout { return scout{depth, math.Log1p(1 / depth)} }
+func newTailLaw(depth float64) tailLaw { return tailLaw{depth, math.Log1p(1 / depth)} }
 
-func (s scout) move(u float64) float64 {
+func (s tailLaw) move(u float64) float64 {
 	return inside((1+2*s.depth)/(1+math.Exp((1-2*u)*s.reach)) - s.depth)
 }
 
-// height is the density at u, over the scout's scale.
-func (s scout) height(u float64) float64 { return 1 / ((u + s.depth) * (1 - u + s.depth)) }
+// height is the density at u, over the law's scale.
+func (s tailLaw) height(u float64) float64 { return 1 / ((u + s.depth) * (1 - u + s.depth)) }
 
-func (s scout) scale() float64 { return (1 + 2*s.depth) / (2 * s.reach) }
+func (s tailLaw) scale() float64 { return (1 + 2*s.depth) / (2 * s.reach) }
 
 // A Mixture is a law for the uniforms of a run. It is immutable.
 type Mixture struct {
-	layout        *Layout
-	scout         scout
-	plain, scouts float64   // their shares
-	shares        []float64 // of the components, or of the tables together
-	components    []Component
-	movers        [][]mover
-	densities     []logDensity
-	tables        map[*placed]*Table
+	layout           *Layout
+	tailLaw          tailLaw
+	plain, tailShare float64   // their shares
+	shares           []float64 // of the components, or of the tables together
+	components       []Component
+	movers           [][]mover
+	densities        []logDensity
+	tables           map[*placed]*Table
 }
 
 // NewMixture returns the mixture of the components for an event of about that probability.
 func NewMixture(layout *Layout, components []Component, probability float64) *Mixture {
-	return newMixture(layout, components, probability, ScoutShare)
+	return newMixture(layout, components, probability, TailShare)
 }
 
-func newMixture(layout *Layout, components []Component, probability, scouts float64) *Mixture {
+func newMixture(layout *Layout, components []Component, probability, tailShare float64) *Mixture {
 	// A way that has a tenth of the probability, split among all draws, is still in reach.
-	depth := min(max(probability/10/float64(layout.scouted), 1e-14), 1e-2)
-	m := &Mixture{layout: layout, scout: newScout(depth), plain: PlainShare, scouts: scouts, components: components}
+	depth := min(max(probability/10/float64(layout.tailDraws), 1e-14), 1e-2)
+	m := &Mixture{layout: layout, tailLaw: newTailLaw(depth), plain: PlainShare, tailShare: tailShare, components: components}
 	var total float64
 	for _, c := range components {
 		total += c.Share
 	}
 	for _, c := range components {
-		m.shares = append(m.shares, (1-m.plain-m.scouts)*c.Share/total)
+		m.shares = append(m.shares, (1-m.plain-m.tailShare)*c.Share/total)
 		m.densities = append(m.densities, c.logDensity(layout))
 		m.movers = append(m.movers, c.movers(layout))
 	}
 	if len(components) == 0 {
-		m.plain = 1 - m.scouts
+		m.plain = 1 - m.tailShare
 	}
 	return m
 }
@@ -70,8 +70,8 @@ func newMixture(layout *Layout, components []Component, probability, scouts floa
 func NewNamedMixture(layout *Layout, tables map[string]*Table) *Mixture {
 	const depth = 1e-8
 	m := &Mixture{
-		layout: layout, scout: newScout(depth), plain: PlainShare, scouts: ScoutShare,
-		shares: []float64{1 - PlainShare - ScoutShare}, tables: map[*placed]*Table{},
+		layout: layout, tailLaw: newTailLaw(depth), plain: PlainShare, tailShare: TailShare,
+		shares: []float64{1 - PlainShare - TailShare}, tables: map[*placed]*Table{},
 	}
 	for name, table := range tables {
 		m.tables[layout.byName[name]] = table
@@ -80,7 +80,7 @@ func NewNamedMixture(layout *Layout, tables map[string]*Table) *Mixture {
 }
 
 // A part is what one run is drawn from. Both fields are -1 for the model's own law.
-type part struct{ component, scouted int }
+type part struct{ component, tailDraw int }
 
 // choose returns the part that a uniform selects.
 func (m *Mixture) choose(u float64) part {
@@ -90,19 +90,19 @@ func (m *Mixture) choose(u float64) part {
 		}
 		u -= share
 	}
-	if u < m.scouts {
-		return part{-1, min(int(u/m.scouts*float64(m.layout.scouted)), m.layout.scouted-1)}
+	if u < m.tailShare {
+		return part{-1, min(int(u/m.tailShare*float64(m.layout.tailDraws)), m.layout.tailDraws-1)}
 	}
 	return part{-1, -1}
 }
 
 // move gives one run's uniforms, of a stream from index first on, the law of a part.
 func (m *Mixture) move(us []float64, stream *placed, first int, p part) {
-	us = us[:max(0, min(len(us), horizon-first))]
+	us = us[:max(0, min(len(us), maxDraws-first))]
 	switch {
 	case p.component < 0:
-		if at := p.scouted - stream.firstScout; at >= first && at < min(stream.scouted, first+len(us)) {
-			us[at-first] = m.scout.move(us[at-first])
+		if at := p.tailDraw - stream.firstTailDraw; at >= first && at < min(stream.tailDraws, first+len(us)) {
+			us[at-first] = m.tailLaw.move(us[at-first])
 		}
 	case m.tables != nil:
 		if table := m.tables[stream]; table != nil {

@@ -22,7 +22,7 @@ func mixtures(t *testing.T) map[string]*Mixture {
 	first[0], first[2], first[7] = shift{2, 0.3}, shift{-1, 0}, shift{3, 0}
 	second[1], second[6] = shift{0, 0.5}, shift{0.4, 0}
 	return map[string]*Mixture{
-		"scouts":     newMixture(layout, nil, 1e-4, 0.8),
+		"tail runs":  newMixture(layout, nil, 1e-4, 0.8),
 		"components": NewMixture(layout, []Component{{Share: 1, shifts: first}, {Share: 3, shifts: second}}, 1e-4),
 		"tables":     NewNamedMixture(layout, map[string]*Table{"one": table, "many": table, "unread": table}),
 	}
@@ -62,7 +62,7 @@ func TestDrawsDoNotDependOnTheirBlock(t *testing.T) {
 		us := make([]float64, 70)
 		for run := range int64(40) {
 			for _, along := range []randstream.Axis{randstream.AlongIndex, randstream.AlongRun} {
-				at := randstream.Address{Stream: "many", Run: run, Index: []int{0, 3, horizon - 5}[run%3]}
+				at := randstream.Address{Stream: "many", Run: run, Index: []int{0, 3, maxDraws - 5}[run%3]}
 				blocks.Fill(us, at, along)
 				for i, u := range us {
 					if single := randstream.Uniform(singles, at.Step(along, i)); u != single || !(u > 0 && u < 1) {

@@ -13,16 +13,16 @@ const (
 	// Bounds on the runs of a stage. With fewer for each slot, ways to the event get lost.
 	fewestRuns, mostRuns, runsPerSlot = 300, 800, 25
 	// Once the level is the event's, this many stages at most improve the fit.
-	maxPolish = 6
+	maxRefits = 6
 	// Each stage divides the probability of the level by a factor between these.
-	// A faster climb would lose the ways that lag behind.
+	// A faster rise would lose the ways to the event that are rare at low levels.
 	slowest, fastest = 1.7, 12
 	fewSamples       = 5
 	// A stage gives up on rising after this many tries.
-	patience = 3
-	// The pilot looks around more than the study does.
-	pilotScouts = 0.1
-	// Scouts go this deep if the event's probability is not known.
+	maxStalls = 3
+	// The share of tail runs in a stage.
+	pilotTailShare = 0.1
+	// Tail runs go this deep if the event's probability is not known.
 	unknownProbability = 1e-6
 )
 
@@ -57,15 +57,15 @@ func (s Search) Find(event Event) (Finding, error) {
 	p := pool{level: math.Inf(-1), highest: math.Inf(-1)}
 	var components []Component
 	var reached bool
-	for stage, stalled, polished := 0, 0, 0; stage < maxStages && stalled < patience && polished < maxPolish; stage++ {
+	for stage, stalled, refits := 0, 0, 0; stage < maxStages && stalled < maxStalls && refits < maxRefits; stage++ {
 		tried := withProbes(s.Layout, withShares(components, 0.5), mass(p.samples), stage)
-		mixture := newMixture(s.Layout, tried, cmp.Or(event.Tail, unknownProbability), pilotScouts)
+		mixture := newMixture(s.Layout, tried, cmp.Or(event.Tail, unknownProbability), pilotTailShare)
 		if err := p.extend(s, mixture); err != nil {
 			return Finding{}, err
 		}
 		switch n := p.nextCut(s.enough(components)); {
 		case reached:
-			polished++
+			refits++
 		case n == 0 && len(p.hits(event)) == 0:
 			stalled++
 			continue
@@ -104,7 +104,7 @@ type pool struct {
 
 // extend adds a stage.
 func (p *pool) extend(s Search, mixture *Mixture) error {
-	density := func(m *Mixture, x sample) float64 { return float64(s.Runs) * m.density(x.scores, x.scouted) }
+	density := func(m *Mixture, x sample) float64 { return float64(s.Runs) * m.density(x.scores, x.tailDensity) }
 	for i, x := range p.samples {
 		p.samples[i].weight = 1 / (1/x.weight + density(mixture, x))
 	}
@@ -115,7 +115,7 @@ func (p *pool) extend(s Search, mixture *Mixture) error {
 			return
 		}
 		x := sample{value: value}
-		x.scouted, _ = weigher.read(set)
+		x.tailDensity, _ = weigher.read(set)
 		x.scores = slices.Clone(weigher.scores)
 		var total float64
 		for _, m := range p.mixtures {

@@ -37,8 +37,8 @@ func (m *Mixture) newWeigher(streams []randstream.Spec, scoreAll bool) *Weigher 
 
 // LogWeight returns the log likelihood ratio of the run that has just used the streams.
 func (w *Weigher) LogWeight(set *randstream.Set) float64 {
-	scouted, logTables := w.read(set)
-	density := w.mixture.density(w.scores, scouted)
+	tailDensity, logTables := w.read(set)
+	density := w.mixture.density(w.scores, tailDensity)
 	if w.mixture.tables != nil {
 		density += w.mixture.shares[0] * math.Exp(logTables)
 	}
@@ -47,42 +47,42 @@ func (w *Weigher) LogWeight(set *randstream.Set) float64 {
 
 // density returns the mixture's density at a run, but for its tables. A term
 // that overflows makes the weight 0, as it should.
-func (m *Mixture) density(run []scores, scouted float64) float64 {
-	density := m.plain + m.scouts*scouted
+func (m *Mixture) density(run []scores, tailDensity float64) float64 {
+	density := m.plain + m.tailShare*tailDensity
 	for k, d := range m.densities {
-		density += m.shares[k] * expOrNothing(d.at(run))
+		density += m.shares[k] * expOrZero(d.at(run))
 	}
 	return density
 }
 
-// expOrNothing is exp(x) as a term of a sum that is near 1 or above. Most
+// expOrZero is exp(x) as a term of a sum that is near 1 or above. Most
 // components are far from any one run, and their terms would be lost in rounding.
-func expOrNothing(x float64) float64 {
+func expOrZero(x float64) float64 {
 	if x < -40 {
 		return 0
 	}
 	return math.Exp(x)
 }
 
-// read sets the scores of a run, and returns its density under the scouts and
+// read sets the scores of a run, and returns its density under the tail runs and
 // its log density under the tables.
-func (w *Weigher) read(set *randstream.Set) (scouted, logTables float64) {
+func (w *Weigher) read(set *randstream.Set) (tailDensity, logTables float64) {
 	m := w.mixture
 	clear(w.scores)
 	var heights float64
-	unvisited := m.layout.scouted
+	unvisited := m.layout.tailDraws
 	for i := range w.streams {
 		s := &w.streams[i]
 		stream := set.At(s.position)
-		end := min(stream.Used(), horizon)
+		end := min(stream.Used(), maxDraws)
 		if !s.scored && s.table == nil {
-			end = min(end, s.scouted)
+			end = min(end, s.tailDraws)
 		}
 		for first := 0; first < end; {
 			us, _ := stream.History(first)
 			us = us[:min(len(us), end-first, len(w.buffer))]
-			for _, u := range us[:max(0, min(len(us), s.scouted-first))] {
-				heights += m.scout.height(u)
+			for _, u := range us[:max(0, min(len(us), s.tailDraws-first))] {
+				heights += m.tailLaw.height(u)
 				unvisited--
 			}
 			if s.scored {
@@ -94,7 +94,7 @@ func (w *Weigher) read(set *randstream.Set) (scouted, logTables float64) {
 			first += len(us)
 		}
 	}
-	return (heights*m.scout.scale() + float64(unvisited)) / float64(m.layout.scouted), logTables
+	return (heights*m.tailLaw.scale() + float64(unvisited)) / float64(m.layout.tailDraws), logTables
 }
 
 // score adds a stream's uniforms, from index first on, to the scores of their slots.

@@ -1,11 +1,11 @@
-// Package multifidelity shares runs among a dear model and cheaper ones, after
+// Package multifidelity shares runs among an expensive model and cheaper ones, after
 // Peherstorfer, Willcox and Gunzburger (2016), "Optimal model management for
 // multifidelity Monte Carlo estimation".
 //
-// The cheap models form a chain of falling correlation. For each dear run the
+// The cheap models form a chain of falling correlation. For each expensive run the
 // i-th makes tau[i] runs, the first tau[i-1] of them on the draws of the one
 // before it. With the best coefficients, the variance at equal cost is that of
-// the dear model alone times
+// the expensive model alone times
 //
 //	(1 + sum w[i] tau[i]) (1 - sum (1/tau[i-1] - 1/tau[i]) rho2[i]),  tau[0] = 1.
 //
@@ -23,8 +23,8 @@ import (
 const MaxModels = 12
 
 const (
-	// A correlation near 1 would ask for cheap runs without end. One model gets
-	// at most maxTau for each dear run, at maxCost times the cost of that run.
+	// A correlation near 1 would ask for cheap runs without limit. One model gets
+	// at most maxTau for each expensive run, at maxCost times the cost of that run.
 	maxTau, maxCost = 10_000, 20
 	// Each model must gain this much, since a pilot's figures are rough.
 	leastGain = 1.05
@@ -32,8 +32,8 @@ const (
 
 // Model describes a cheap model.
 type Model struct {
-	Rho2  float64 // its squared correlation with the dear one
-	W     float64 // the cost of a run, relative to the dear one's
+	Rho2  float64 // its squared correlation with the expensive one
+	W     float64 // the cost of a run, relative to the expensive one's
 	Known bool    // its mean is known
 }
 
@@ -41,11 +41,11 @@ type Model struct {
 type Link struct {
 	Model int // its position among those given
 	// Near is the runs that it shares with the model before it, and Far all its
-	// runs, for each dear run. Far is 0 if its mean is known.
+	// runs, for each expensive run. Far is 0 if its mean is known.
 	Near, Far int
 }
 
-// Tau returns the model's runs for each dear run.
+// Tau returns the model's runs for each expensive run.
 func (l Link) Tau() int { return max(l.Near, l.Far) }
 
 // Allocate returns the best chain, and the factor by which it divides the
@@ -78,7 +78,7 @@ func Chain(models []Model, chosen ...int) (chain []Link, factor float64) {
 	if end := slices.IndexFunc(chosen, func(i int) bool { return models[i].Known }); end >= 0 {
 		chosen = chosen[:end+1]
 	}
-	// The variance is the sum of share/tau over the dear model and those of
+	// The variance is the sum of share/tau over the expensive model and those of
 	// unknown mean, and the cost that of price*tau, so tau goes as sqrt(share/price).
 	level := func(k int, rho2, price float64) (share, fullPrice float64) {
 		if k+1 == len(chosen) {
