@@ -31,6 +31,8 @@ type App struct {
 	Version string
 	// Models are given with their default parameters.
 	Models []model.Model
+	// Plugins are offered on the command line beside the built-in ones.
+	Plugins []PluginFlags
 	// Commands are further subcommands.
 	Commands []*cobra.Command
 }
@@ -43,8 +45,7 @@ func Main(models ...model.Model) { App{Models: models}.Main() }
 func (a App) Main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
-	// A closed pipe is then a failed write, so that the output files are still finished.
-	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	catchBrokenPipe()
 	os.Exit(a.Run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
@@ -59,7 +60,7 @@ func (a App) Run(ctx context.Context, args []string, stdout, stderr io.Writer) i
 	switch {
 	case status == exit.Interrupted:
 		fmt.Fprintf(stderr, "%s: interrupted\n", a.Name)
-	case errors.Is(err, syscall.EPIPE) && !strings.Contains(err.Error(), "\n"): // the reader has seen enough
+	case errors.Is(err, syscall.EPIPE) && !strings.Contains(err.Error(), "\n"): // the reader closed the pipe, as head does
 	case err != nil:
 		fmt.Fprintf(stderr, "%s: ", a.Name)
 		for line := range strings.Lines(err.Error()) {
@@ -82,6 +83,9 @@ type entry struct {
 }
 
 func (a App) execute(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	if err := checkPluginFlags(a.Plugins); err != nil {
+		return exit.Failure(err)
+	}
 	p := &program{App: a}
 	for _, m := range a.Models {
 		spec, err := model.Describe(m)

@@ -1,21 +1,38 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/cli/internal/input"
+	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/model/modeltest"
 )
 
+// checkOptions say which version of a model the check command tests.
+type checkOptions struct {
+	input input.Reader
+	set   []string
+}
+
 func (p *program) checkCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "check", Short: "Check that each model keeps the rules on which its intervals rest", Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			for _, e := range p.models {
-				if err := modeltest.Check(e.model); err != nil {
-					return exit.Failure(fmt.Errorf("%s: %w", e.spec.Name, err))
+	var o checkOptions
+	cmd := &cobra.Command{
+		Use: "check [MODEL] [FILE]", Short: "Check that a model, or each, follows the rules that its intervals depend on", Args: cobra.MaximumNArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			entries, file, err := p.modelsToCheck(args)
+			if err != nil {
+				return err
+			}
+			if len(entries) > 1 && len(o.set) > 0 {
+				return fmt.Errorf("--set needs one model; write %s MODEL --set K=V", cmd.CommandPath())
+			}
+			for _, e := range entries {
+				if _, err := exit.Promptly(cmd.Context(), func() (struct{}, error) { return struct{}{}, o.check(e, file) }); err != nil {
+					return fmt.Errorf("%s: %w", e.spec.Name, err)
 				}
 				if err := write(cmd, e.spec.Name+": no fault found\n"); err != nil {
 					return err
@@ -24,4 +41,37 @@ func (p *program) checkCommand() *cobra.Command {
 			return nil
 		},
 	}
+	cmd.Flags().StringArrayVar(&o.set, "set", nil, setUsage)
+	o.input.Bind(cmd.Flags())
+	return cmd
+}
+
+// modelsToCheck reads the arguments of check. The name of a program's only model may be left out.
+func (p *program) modelsToCheck(args []string) (entries []entry, file string, err error) {
+	if len(args) == 0 {
+		return p.models, "", nil
+	}
+	e, err := p.find(args[0])
+	if err != nil && len(args) == 1 && len(p.models) == 1 {
+		if _, ok := p.models[0].model.(model.Loader); ok {
+			return p.models, args[0], nil
+		}
+	}
+	if len(args) == 2 {
+		file = args[1]
+	}
+	return []entry{e}, file, err
+}
+
+// check returns a model's faults as a failure, and a bad file or change as bad input.
+func (o *checkOptions) check(e entry, file string) error {
+	m, err := o.input.Model(e.model, file, o.set)
+	if err != nil {
+		return err
+	}
+	_, err = model.Describe(m)
+	if err := cmp.Or(err, o.input.CheckFlags()); err != nil {
+		return err
+	}
+	return exit.Failure(modeltest.Check(m))
 }

@@ -9,5 +9,5 @@
 //	bank --vs tellers=3 --crn
 //
 // A model needs to be [model.Tunable] for --set, --vs and --grad, and a
-// [model.Loader] to read a file.
+// [model.Loader] to read a file. To give a plugin of your own a flag, see [PluginFlags].
 package cli

@@ -61,7 +61,7 @@ const pathFlag = "path"
 func (p *program) newOptions() *options {
 	o := &options{level: flagvalue.Share{Value: 0.95}}
 	o.bindScenarios(o.group("Scenarios", true))
-	o.plugins.bind(o.group("Variance reduction", true))
+	o.plugins.bind(o.group("Variance reduction", true), p.Plugins)
 	o.bindEstimates(o.group("Estimates", true))
 	o.bindStopping(o.group("Runs", true))
 	o.bindOutput(o.group("Output and diagnosis", false))
@@ -76,8 +76,10 @@ func (o *options) group(title string, defines bool) *pflag.FlagSet {
 	return flags
 }
 
+const setUsage = "change a parameter, as `K=V`, K+=V or K*=V; repeatable"
+
 func (o *options) bindScenarios(f *pflag.FlagSet) {
-	f.StringArrayVar(&o.set, "set", nil, "change a parameter, as `K=V`, K+=V or K*=V; repeatable")
+	f.StringArrayVar(&o.set, "set", nil, setUsage)
 	f.StringArrayVar(&o.vs, "vs", nil, "compare with the scenario that has these `CHANGES` too, as 'K=V; K=V'; repeatable")
 	o.input.Bind(f)
 }
@@ -140,8 +142,8 @@ func (o *options) given(name string) bool { return o.flag(name).Changed }
 
 // values returns what the flag was set to: several values if it is repeatable.
 func values(f *pflag.Flag) []string {
-	if list, ok := f.Value.(pflag.SliceValue); ok {
-		return list.GetSlice()
+	if l, ok := f.Value.(listValue); ok {
+		return l.GetSlice()
 	}
 	return []string{f.Value.String()}
 }

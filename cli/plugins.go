@@ -1,112 +1,114 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/spf13/pflag"
 
-	"github.com/desrun/desrun/cli/internal/flagvalue"
-	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/vr"
 )
 
-// pluginOptions are the flags that choose plugins.
+// PluginFlags puts a plugin on the command line. It defines the plugin's flags,
+// and returns the function that builds the plugin from their values.
+//
+// The flags appear in the help, are keys of study files, and are passed on to shards
+// and Slurm tasks. It is called once for each subcommand, so keep their values in
+// local variables.
+type PluginFlags func(flags *pflag.FlagSet) PluginBuilder
+
+// PluginBuilder returns the plugin that the parsed flags ask for, or nil for none.
+// It is called only if one of the plugin's flags is given, other than as false.
+// Its error is reported as bad input.
+type PluginBuilder func() (experiment.Plugin, error)
+
+// pluginOptions are the flags that choose plugins, and what they chose.
 type pluginOptions struct {
-	crn, antithetic, cv    choice
-	mirror                 []string
-	concordant, discordant bool
-	cvPilot, points        flagvalue.Count
-	rqmc, lhs              bool
-	acv, is, auto          bool
-	low, proposal          []string
+	offered []offeredPlugin
+	chosen  []experiment.Plugin // set by build
 }
 
-func (p *pluginOptions) bind(f *pflag.FlagSet) {
-	choose := func(c *choice, name, usage string) { f.VarPF(c, name, "", usage).NoOptDefVal = "true" }
-	f.BoolVar(&p.auto, "auto", false, "try the techniques on a pilot, and use the best")
-	choose(&p.crn, "crn", "common random numbers for the scenarios; --crn=STREAMS shares only those")
-	f.StringSliceVar(&p.mirror, "mirror", nil, "the other scenarios take 1 - u on these `STREAMS`")
-	f.BoolVar(&p.concordant, "concordant", false, "let a pilot choose which streams to share and which to mirror")
-	f.BoolVar(&p.discordant, "discordant", false, "swap shared and mirrored streams")
-	choose(&p.antithetic, "antithetic", "antithetic pairs; --antithetic=STREAMS mirrors only those")
-	choose(&p.cv, "cv", "control variates; --cv=linear or --cv=declared for fewer")
-	f.Var(&p.cvPilot, "cv-pilot", "fit the controls on a pilot of `N` runs")
-	f.BoolVar(&p.rqmc, "rqmc", false, "scrambled Sobol' points")
-	f.BoolVar(&p.lhs, "lhs", false, "Latin hypercubes")
-	f.Var(&p.points, "points", "put `N` points in each set of --rqmc or --lhs (default: by --reps)")
-	f.BoolVar(&p.acv, "acv", false, "multifidelity: lean on a cheaper model")
-	f.StringArrayVar(&p.low, "low", nil, "the `CHANGES` that make a cheaper model, for --acv; repeatable")
-	f.BoolVar(&p.is, "is", false, "importance sampling, for a rare event")
-	f.StringArrayVar(&p.proposal, "proposal", nil, "sample a stream from another law, as `STREAM=DIST`, for --is; repeatable")
+type offeredPlugin struct {
+	flags []*pflag.Flag
+	build PluginBuilder
 }
 
-// couples reports whether the flags relate the scenarios' draws.
-func (p *pluginOptions) couples() bool {
-	return p.crn.on || len(p.mirror) > 0 || p.concordant || p.discordant
+func offer(define PluginFlags) offeredPlugin {
+	set := pflag.NewFlagSet("", pflag.ContinueOnError)
+	set.SortFlags = false
+	p := offeredPlugin{build: define(set)}
+	set.VisitAll(func(f *pflag.Flag) {
+		makeReproducible(f)
+		p.flags = append(p.flags, f)
+	})
+	return p
 }
 
-func (o *options) addPlugins(s *experiment.Study) error {
-	p := &o.plugins
-	if p.concordant && (len(p.crn.words) > 0 || len(p.mirror) > 0 || p.discordant) {
-		return errors.New("--concordant chooses the coupling itself; leave out --crn=STREAMS, --mirror and --discordant")
+// bind adds the flags of the built-in plugins and of the others.
+func (p *pluginOptions) bind(set *pflag.FlagSet, others []PluginFlags) {
+	for _, define := range slices.Concat(builtInPlugins(), others) {
+		plugin := offer(define)
+		for _, f := range plugin.flags {
+			set.AddFlag(f)
+		}
+		p.offered = append(p.offered, plugin)
 	}
-	if p.points > 0 && !p.rqmc && !p.lhs {
-		return errors.New("--points needs --rqmc or --lhs")
+}
+
+// build makes the plugins whose flags are given.
+func (p *pluginOptions) build() error {
+	isOn := func(f *pflag.Flag) bool {
+		return f.Changed && (f.Value.Type() != "bool" || f.Value.String() != "false")
 	}
-	controls, err := p.controls()
-	if err != nil {
-		return err
-	}
-	importance, err := p.importance()
-	if err != nil {
-		return err
-	}
-	add := func(wanted bool, plugin experiment.Plugin) {
-		if wanted {
-			s.Plugins = append(s.Plugins, plugin)
+	p.chosen = nil
+	for _, offered := range p.offered {
+		if !slices.ContainsFunc(offered.flags, isOn) {
+			continue
+		}
+		plugin, err := offered.build()
+		if err != nil {
+			return err
+		}
+		if plugin != nil {
+			p.chosen = append(p.chosen, plugin)
 		}
 	}
-	add(p.couples() && !p.concordant, vr.CRN{Streams: p.crn.words, Mirror: p.mirror, Discordant: p.discordant})
-	add(p.concordant, vr.Concordant{})
-	add(p.antithetic.on, vr.Antithetic{Streams: p.antithetic.words})
-	add(p.cv.on || p.cvPilot > 0, controls)
-	add(p.rqmc, vr.RQMC{Points: int(p.points)})
-	add(p.lhs, vr.LHS{Points: int(p.points)})
-	add(p.acv || len(p.low) > 0, vr.Multifidelity{Changes: p.low})
-	add(p.is || len(p.proposal) > 0, importance)
-	add(p.auto, vr.Auto{})
 	return nil
 }
 
-func (p *pluginOptions) controls() (vr.Controls, error) {
-	c := vr.Controls{Pilot: int64(p.cvPilot)}
-	switch basis := strings.Join(p.cv.words, ","); basis {
-	case "":
-	case "linear":
-		c.Automatic = vr.Linear
-	case "declared":
-		c.Automatic = vr.DeclaredOnly
-	default:
-		return c, fmt.Errorf("unknown --cv=%s; give --cv, --cv=linear or --cv=declared", basis)
-	}
-	return c, nil
+// has reports whether a chosen plugin acts at that stage.
+func (p *pluginOptions) has(stage experiment.Stage) bool {
+	return slices.ContainsFunc(p.chosen, func(plugin experiment.Plugin) bool { return plugin.Stage() == stage })
 }
 
-func (p *pluginOptions) importance() (vr.Importance, error) {
-	proposals := map[string]dist.Dist{}
-	for _, text := range p.proposal {
-		stream, spec, ok := strings.Cut(text, "=")
-		if !ok {
-			return vr.Importance{}, fmt.Errorf("--proposal %q: write STREAM=DIST, such as 'service=exp(mean=2)'", text)
+func (o *options) addPlugins(s *experiment.Study) error {
+	err := o.plugins.build()
+	s.Plugins = o.plugins.chosen
+	return err
+}
+
+// checkPluginFlags refuses a plugin that could not be chosen, or whose flag has a name that is taken.
+func checkPluginFlags(plugins []PluginFlags) error {
+	const studyKey, command = "a key of study files", "a built-in flag"
+	owners := map[string]string{"--model": studyKey, "--file": studyKey, "--version": studyKey, "--help": command, "-h": command}
+	new(program).newOptions().visit(func(_ flagGroup, f *pflag.Flag) { owners["--"+f.Name] = command })
+	for i, define := range plugins {
+		place := fmt.Sprintf("App.Plugins[%d]", i)
+		var plugin offeredPlugin
+		if define != nil {
+			plugin = offer(define)
 		}
-		d, err := dist.Parse(spec)
-		if err != nil {
-			return vr.Importance{}, fmt.Errorf("--proposal %q: %w", text, err)
+		if len(plugin.flags) == 0 || plugin.build == nil {
+			return fmt.Errorf("%s must define a flag and return a PluginBuilder", place)
 		}
-		proposals[strings.TrimSpace(stream)] = d
+		for _, f := range plugin.flags {
+			for _, name := range []string{"--" + f.Name, "-" + f.Shorthand} {
+				if owner, taken := owners[name]; taken && name != "-" {
+					return fmt.Errorf("%s defines %s, which is already %s; give it another name", place, name, owner)
+				}
+				owners[name] = "a flag of " + place
+			}
+		}
 	}
-	return vr.Importance{Proposals: proposals}, nil
+	return nil
 }

@@ -21,7 +21,7 @@ func (o *options) study() (experiment.Study, error) {
 	if o.twoStage && o.precision.Value == 0 {
 		return s, errors.New("--two-stage needs a --precision")
 	}
-	for _, add := range []func(*experiment.Study) error{o.addScenarios, o.addPlugins, o.addGradients, o.addQuantiles, o.addRatios} {
+	for _, add := range []func(*experiment.Study) error{o.addPlugins, o.addScenarios, o.addGradients, o.addQuantiles, o.addRatios} {
 		if err := add(&s); err != nil {
 			return s, err
 		}
@@ -34,7 +34,7 @@ func (o *options) addScenarios(s *experiment.Study) (err error) {
 		return err
 	}
 	s.Names = o.vs
-	if len(o.vs) == 0 && len(o.grad) == 0 && (o.plugins.couples() || o.checkSync) {
+	if len(o.vs) == 0 && len(o.grad) == 0 && (o.plugins.has(experiment.CoupleStage) || o.checkSync) {
 		spec, err := model.Describe(s.Model)
 		if err != nil {
 			return err

@@ -93,7 +93,7 @@ func (o *options) apply(setting studyfile.Setting, move func(string) string) err
 
 func repeatable(f *pflag.Flag) bool {
 	switch f.Value.(type) {
-	case pflag.SliceValue, *numbers, *choice:
+	case listValue, *numbers, *choice:
 		return true
 	}
 	return false
@@ -130,7 +130,7 @@ func (o *options) saveStudy() error {
 	file := studyfile.File{Model: o.entry.spec.Name, File: fromThere(o.file)}
 	o.visit(func(_ flagGroup, f *pflag.Flag) {
 		if f.Changed && f.Name != "save" {
-			_, list := f.Value.(pflag.SliceValue)
+			_, list := f.Value.(listValue)
 			file.Settings = append(file.Settings, studyfile.Setting{Key: f.Name, Values: movePaths(f, values(f), fromThere), List: list})
 		}
 	})

@@ -25,7 +25,7 @@ func (o *options) checkUncertainty() error {
 		return nil
 	case o.input.Observations() == 0:
 		return errors.New("--input-uncertainty needs a parameter that comes from data; add --set 'PARAM=fit(FILE)' or 'PARAM=empirical(FILE)'")
-	case o.plugins.is || len(o.plugins.proposal) > 0:
+	case o.plugins.has(experiment.WeighStage):
 		return errWeighted
 	case o.budget > 0:
 		return errors.New("--input-uncertainty does not go with --budget, since its reruns come after the study; give --reps or --precision")
@@ -38,7 +38,7 @@ func (s *simulation) openUncertainty(ctx context.Context, study experiment.Study
 	if !s.inputUncertainty {
 		return nil
 	}
-	if s.plugins.auto { // only the runs tell what it chose
+	if s.plugins.has(experiment.ChooseStage) { // only the runs tell what it chose
 		runs, err := s.job.Replay(ctx, 0, nil)
 		if err != nil {
 			return err

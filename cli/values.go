@@ -2,8 +2,13 @@ package cli
 
 import (
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/desrun/desrun/cli/internal/flagvalue"
 )
 
 // numbers is a repeatable flag for numbers with commas between them. Unlike
@@ -61,3 +66,42 @@ func (c *choice) Set(s string) error {
 	}
 	return nil
 }
+
+func choiceFlag(flags *pflag.FlagSet, name, usage string) *choice {
+	c := new(choice)
+	flags.VarPF(c, name, "", usage).NoOptDefVal = "true"
+	return c
+}
+
+// A listValue is a repeatable flag that gives back its values one by one.
+type listValue interface{ GetSlice() []string }
+
+// makeReproducible makes sure that [values] returns texts which set the flag to the
+// same value again. Many kinds of flag print something else: pflag rounds a list of
+// floats, puts brackets around a map, and prints nothing for a function.
+func makeReproducible(f *pflag.Flag) {
+	switch f.Value.(type) {
+	case *choice, *flagvalue.Count:
+		return
+	}
+	if slices.Contains([]string{"bool", "string", "int", "int64", "uint", "uint64", "float64", "duration", "stringArray"}, f.Value.Type()) {
+		return
+	}
+	f.Value = &recorded{Value: f.Value}
+	if f.DefValue == "[]" {
+		f.DefValue = "" // so that the help shows no default
+	}
+}
+
+// recorded is a flag that keeps the texts that it was given.
+type recorded struct {
+	pflag.Value
+	texts []string
+}
+
+func (r *recorded) Set(text string) error {
+	r.texts = append(r.texts, text)
+	return r.Value.Set(text)
+}
+
+func (r *recorded) GetSlice() []string { return r.texts }

@@ -1,30 +1,33 @@
-// Stratify is a plugin written with the public API alone. It stratifies the call
-// centre's busyness, together with common random numbers.
+// Stratify adds a plugin, written with the public API alone, to the command of the
+// call centre. Try
+//
+//	go run ./examples/stratify --crn --stratify busyness
 package main
 
 import (
-	"context"
-	"fmt"
-	"log"
+	"errors"
 
+	"github.com/spf13/pflag"
+
+	"github.com/desrun/desrun/cli"
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/models/callcenter"
-	"github.com/desrun/desrun/vr"
 )
 
-func main() {
-	more, err := model.With(callcenter.Default(), "agents+=1")
-	if err != nil {
-		log.Fatal(err)
+func main() { app().Main() }
+
+func app() cli.App {
+	return cli.App{Models: []model.Model{callcenter.Default()}, Plugins: []cli.PluginFlags{stratifyFlags}}
+}
+
+func stratifyFlags(flags *pflag.FlagSet) cli.PluginBuilder {
+	stream := flags.String("stratify", "", "stratify the first draw of `STREAM`")
+	strata := flags.Int("strata", 100, "use `N` strata for --stratify")
+	return func() (experiment.Plugin, error) {
+		if *stream == "" || *strata < 2 {
+			return nil, errors.New("give --stratify STREAM, and at least 2 --strata")
+		}
+		return Stratify{Stream: *stream, Strata: *strata}, nil
 	}
-	result, err := experiment.Run(context.Background(), experiment.Study{
-		Model: callcenter.Default(), Versus: []model.Model{more}, Reps: 4000,
-		Plugins: []experiment.Plugin{vr.CRN{}, Stratify{Stream: "busyness", Strata: 100}},
-	})
-	if err != nil {
-		log.Fatal(err)
-	}
-	e := result.Aims[0]
-	fmt.Printf("one more agent adds %.4f ± %.4f to the service level; factor %.0f\n", e.Estimate, e.HalfWidth(), e.VRF)
 }

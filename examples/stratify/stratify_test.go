@@ -2,12 +2,14 @@ package main
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/internal/studytest"
 	"github.com/desrun/desrun/internal/testmodel"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/callcenter"
 	"github.com/desrun/desrun/vr"
 )
 
@@ -35,5 +37,16 @@ func TestItComposesWithTheBuiltInPlugins(t *testing.T) {
 			}
 		}
 		studytest.Covers(t, fmt.Sprintf("%#v", more), hits, trials, 0.95)
+	}
+}
+
+func TestTheFlagGivesThePlugin(t *testing.T) {
+	want := studytest.Run(t, experiment.Study{
+		Model: callcenter.Default(), Reps: 200, Seed: 1, Plugins: []experiment.Plugin{Stratify{"busyness", 5}},
+	}).Aims[0].Estimate
+	var out strings.Builder
+	status := app().Run(t.Context(), strings.Fields("--stratify busyness --strata 5 --reps 200 --format csv"), &out, &out)
+	if status != 0 || !strings.Contains(out.String(), fmt.Sprint(",", want, ",")) {
+		t.Errorf("status %d, and no estimate %v in\n%s", status, want, &out)
 	}
 }
