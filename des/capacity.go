@@ -59,8 +59,8 @@ func (r *Resource) RepeatShifts(shifts ...Shift) {
 		offsets[i+1] = offsets[i] + shift.Length
 	}
 	s, start, cycles := r.sim, r.sim.now, 0.0
-	own := &rota{resource: r, shifts: len(shifts)}
-	s.rotas = append(s.rotas, own)
+	own := &shiftCycle{resource: r, shifts: len(shifts)}
+	s.shiftCycles = append(s.shiftCycles, own)
 	var next func(int)
 	change := func(i int) {
 		r.SetCapacity(shifts[i].Capacity)
@@ -80,8 +80,8 @@ func (r *Resource) RepeatShifts(shifts ...Shift) {
 	change(0)
 }
 
-// A rota is a call of RepeatShifts. Each has one event pending at all times.
-type rota struct {
+// A shiftCycle is a call of RepeatShifts. Each has one event pending at all times.
+type shiftCycle struct {
 	resource *Resource
 	shifts   int
 	quiet    int // its changes since any other kind of event was pending
@@ -89,16 +89,16 @@ type rota struct {
 
 // stopIfOnlyShifts ends the run once nothing but changes of shift can happen.
 // A queue that a whole cycle has not moved will never move.
-func (s *Sim) stopIfOnlyShifts(changed *rota) {
-	if s.agenda.pending() == len(s.rotas) {
+func (s *Sim) stopIfOnlyShifts(changed *shiftCycle) {
+	if s.future.pending() == len(s.shiftCycles) {
 		changed.quiet++
-		if slices.ContainsFunc(s.rotas, func(r *rota) bool { return r.resource.Waiting() > 0 && r.quiet < r.shifts }) {
+		if slices.ContainsFunc(s.shiftCycles, func(r *shiftCycle) bool { return r.resource.Waiting() > 0 && r.quiet < r.shifts }) {
 			return
 		}
 		s.traceStuck()
 		s.Stop()
 	}
-	for _, r := range s.rotas {
+	for _, r := range s.shiftCycles {
 		r.quiet = 0
 	}
 }

@@ -9,7 +9,7 @@ import "fmt"
 // Amounts are added and compared in floating point, with no tolerance: 0.3 less
 // 0.1 is too little for a Get of 0.2. Whole numbers are exact.
 type Container struct {
-	part
+	component
 	buffer
 	capacity float64
 	initial  float64
@@ -18,9 +18,9 @@ type Container struct {
 // NewContainer returns a container that holds initial and has room for
 // capacity in all, which may be positive infinity.
 func NewContainer(s *Sim, name string, capacity, initial float64) *Container {
-	c := &Container{part: part{sim: s, name: name}, capacity: capacity, initial: initial}
+	c := &Container{component: component{sim: s, name: name}, capacity: capacity, initial: initial}
 	if !(initial >= 0 && initial <= min(capacity, Forever)) {
-		c.defect = fmt.Errorf("the capacity is %g and the initial level %g; the level must be finite and from 0 to the capacity",
+		c.argsErr = fmt.Errorf("the capacity is %g and the initial level %g; the level must be finite and from 0 to the capacity",
 			capacity, initial)
 	}
 	c.contents.value = initial
@@ -72,7 +72,7 @@ func (c *Container) Accepted(amount float64) Case {
 // Stats returns the statistics up to now.
 func (c *Container) Stats() LevelStats { return c.stats(c.sim.now) }
 
-// ResetStats starts the statistics afresh, as at the end of a warm-up.
+// ResetStats starts the statistics again, as at the end of a warm-up.
 func (c *Container) ResetStats() {
 	c.use(c)
 	c.restart(c.sim.now)
@@ -132,7 +132,7 @@ type (
 
 func (g *containerGet) owner() *Sim        { return g.sim }
 func (g *containerGet) try(w *waiter) bool { return (*Container)(g).TryGet(w.amount) }
-func (g *containerGet) line() *queue       { return &g.getters }
+func (g *containerGet) waitQueue() *queue  { return &g.getters }
 func (g *containerGet) serve()             { (*Container)(g).serve() }
 
 func (g *containerGet) describe(w *waiter) string {
@@ -141,7 +141,7 @@ func (g *containerGet) describe(w *waiter) string {
 
 func (u *containerPut) owner() *Sim        { return u.sim }
 func (u *containerPut) try(w *waiter) bool { return (*Container)(u).TryPut(w.amount) }
-func (u *containerPut) line() *queue       { return &u.putters }
+func (u *containerPut) waitQueue() *queue  { return &u.putters }
 func (u *containerPut) serve()             { (*Container)(u).serve() }
 
 func (u *containerPut) describe(w *waiter) string {

@@ -5,22 +5,22 @@ import (
 	"runtime"
 )
 
-// A berth holds one parked goroutine, and swap trades places with it. So a
-// process that waits can resume the next one in a single switch, where a
+// A parkingSlot holds one parked goroutine, and swap exchanges it for the running one.
+// So a process that waits can resume the next one in a single switch, where a
 // central loop would need two.
 //
 // It is an iter.Pull pair whose next and yield are called in turn, by whichever
-// goroutine is running. Goroutines thus wander from berth to berth, and n
-// berths hold all but one of n+1 goroutines, the caller of Run among them.
-type berth struct {
+// goroutine is running. Any goroutine may park in any slot, and n slots hold
+// all but one of n+1 goroutines, including the caller of Run.
+type parkingSlot struct {
 	next   func() (struct{}, bool)
 	yield  func(struct{}) bool
 	pulled bool // next was called last
-	gone   bool // the goroutine that was made with it has ended
+	exited bool // the goroutine that was made with it has ended
 }
 
-// flip reports whether it is the turn of next, and passes the turn on.
-func (b *berth) flip() bool {
+// flip reports whether to call next (or else yield), and alternates for the following call.
+func (b *parkingSlot) flip() bool {
 	b.pulled = !b.pulled
 	return b.pulled
 }
@@ -29,8 +29,8 @@ func (b *berth) flip() bool {
 //
 // The processor mispredicts every return that follows a switch, so each frame
 // between the model and the switch costs about as much as scheduling an event.
-// The compiler will not inline swap, so the commonest waits spell it out.
-func (b *berth) swap() {
+// The compiler will not inline swap, so the most common waits inline it by hand.
+func (b *parkingSlot) swap() {
 	if b.flip() {
 		b.next()
 	} else {
@@ -40,36 +40,36 @@ func (b *berth) swap() {
 
 // coroutines is a Sim's pool of goroutines.
 type coroutines struct {
-	berths  []*berth
-	idle    []*berth // those whose goroutine has no process
+	slots   []*parkingSlot
+	idle    []*parkingSlot // those whose goroutine has no process
 	closing bool
 	goexit  bool // a goroutine of the pool called runtime.Goexit
 }
 
-func (s *Sim) idleBerth() *berth {
+func (s *Sim) idleSlot() *parkingSlot {
 	if last := len(s.idle) - 1; last >= 0 {
 		b := s.idle[last]
 		s.idle = s.idle[:last]
 		return b
 	}
-	return s.newBerth()
+	return s.newSlot()
 }
 
-func (s *Sim) newBerth() *berth {
-	b := new(berth)
+func (s *Sim) newSlot() *parkingSlot {
+	b := new(parkingSlot)
 	// There is no use for stop: freeGoroutines makes the sequence return.
 	b.next, _ = iter.Pull(func(yield func(struct{}) bool) {
 		b.yield = yield
-		defer s.retire(b)
+		defer s.recordExit(b)
 		for s.work(s.current); !s.closing; {
 			s.work(nil) // after a panic
 		}
 	})
-	s.berths = append(s.berths, b)
+	s.slots = append(s.slots, b)
 	return b
 }
 
-// work is the life of a pooled goroutine. It runs p, unless that is nil, and
+// work is the main loop of a pooled goroutine. It runs p, unless that is nil, and
 // then one process after another, until one panics or the pool closes.
 func (s *Sim) work(p *Proc) {
 	defer func() { s.abort(p, recover()) }()
@@ -98,7 +98,7 @@ func (s *Sim) work(p *Proc) {
 	}
 }
 
-// abort clears up after p, which may be nil, has unwound with the given panic.
+// abort cleans up after p, which may be nil, has unwound with the given panic.
 func (s *Sim) abort(p *Proc, value any) {
 	if s.closing {
 		return
@@ -113,15 +113,15 @@ func (s *Sim) abort(p *Proc, value any) {
 	}
 }
 
-// retire runs as the goroutine made with home ends. An ending goroutine wakes
-// whichever is parked in its home, which is safe only when all are ending. So
+// recordExit runs as the goroutine made with the slot home ends. An ending goroutine
+// wakes whichever is parked in that slot, which is safe only when all are ending. So
 // one that ends early, by runtime.Goexit, waits here for the rest.
-func (s *Sim) retire(home *berth) {
+func (s *Sim) recordExit(home *parkingSlot) {
 	if !s.closing {
 		s.goexit = true
-		s.caller.wake.berth.swap()
+		s.caller.wake.slot.swap()
 	}
-	home.gone = true
+	home.exited = true
 }
 
 // passOnGoexit does what iter.Pull does when its sequence calls
@@ -135,19 +135,19 @@ func (s *Sim) passOnGoexit() {
 }
 
 // freeGoroutines ends the pool, in which no goroutine has a process. Each one
-// that ends wakes another, until the berth of the caller comes up.
+// that ends wakes another, until the caller is woken.
 func (s *Sim) freeGoroutines() {
 	s.closing = true
 	defer func() {
-		if len(s.berths) > 0 { // iter.Pull passed a Goexit on to us
+		if len(s.slots) > 0 { // iter.Pull passed a Goexit on to us
 			s.freeGoroutines()
 		}
 		s.coroutines = coroutines{}
 	}()
-	for len(s.berths) > 0 {
-		b := s.berths[0]
-		s.berths = s.berths[1:]
-		if !b.gone {
+	for len(s.slots) > 0 {
+		b := s.slots[0]
+		s.slots = s.slots[1:]
+		if !b.exited {
 			b.swap()
 		}
 	}

@@ -22,7 +22,7 @@
 //   - [Resource]: servers, with priorities, preemption and shifts
 //   - [Store]: items, in order of arrival or priority
 //   - [Container]: an amount, such as stock
-//   - [Signal] and [Gate]: news from another process, or a condition
+//   - [Signal] and [Gate]: a notification from another process, or a condition
 //   - [Handle]: the end of another process
 //
 // A method whose name ends in Within gives up after a time, and one that starts
@@ -39,7 +39,7 @@
 //
 // # Interrupts
 //
-// An interrupt cannot be overlooked. It unwinds the process, running deferred
+// An interrupt cannot be ignored by accident. It unwinds the process, running deferred
 // calls, to the nearest [Proc.Try], or else ends it. [Proc.Work] and
 // [Request.Use] resume the work that was left.
 //

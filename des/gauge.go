@@ -3,14 +3,14 @@ package des
 // A Gauge is a quantity that changes in steps, such as a backlog, and its average
 // over time. It is 0 when made, and again after [Sim.Reset].
 type Gauge struct {
-	part
+	component
 	level level
 	start float64
 }
 
 // NewGauge returns a gauge at 0.
 func NewGauge(s *Sim, name string) *Gauge {
-	g := &Gauge{part: part{sim: s, name: name}}
+	g := &Gauge{component: component{sim: s, name: name}}
 	g.ResetStats()
 	return g
 }
@@ -37,7 +37,7 @@ func (g *Gauge) Add(delta float64) { g.Set(g.level.value + delta) }
 // was made or ResetStats was called. If no time has passed, it is the value.
 func (g *Gauge) Mean() float64 { return g.level.mean(g.start, g.sim.now) }
 
-// ResetStats starts the average afresh, as at the end of a warm-up.
+// ResetStats starts the average again, as at the end of a warm-up.
 func (g *Gauge) ResetStats() {
 	g.use(g)
 	g.start = g.sim.now

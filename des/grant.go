@@ -40,7 +40,7 @@ func (r *Resource) grant(p *Proc, units, priority float64) {
 	}
 }
 
-// forgetPreempted lets a new grant stand in for the latest one, if that was
+// forgetPreempted lets a new grant replace the latest one, if that was
 // preempted and p has been told. So p may release the lost one first, last or
 // never.
 func (r *Resource) forgetPreempted(p *Proc) {
@@ -50,9 +50,9 @@ func (r *Resource) forgetPreempted(p *Proc) {
 	}
 }
 
-// excuse reports whether a release by p, which holds nothing to match it, can
+// matchForgotten reports whether a release by p, which holds nothing to match it, can
 // be that of a forgotten grant.
-func (p *Proc) excuse() bool {
+func (p *Proc) matchForgotten() bool {
 	if p.forgotten == 0 {
 		return false
 	}
@@ -87,8 +87,8 @@ func (r *Resource) giveBack(link **waiter, units float64) {
 		*link = g.older
 		if held {
 			r.holders.remove(g, s.now)
-		} else if !p.roused {
-			// It is no news to p that it lost what it has now let go.
+		} else if !p.interrupted {
+			// p has released the grant, so it need not be told that it was preempted.
 			p.interrupts = slices.DeleteFunc(p.interrupts, func(in *Interrupt) bool { return in.grant == g })
 		}
 		s.freeWaiter(g)
@@ -113,16 +113,16 @@ func (r *Resource) reclaim(p *Proc) {
 // that cannot be done it preempts nobody and returns false.
 func (r *Resource) makeRoom(p *Proc, units, priority float64) bool {
 	short := r.busy.value + units - r.capacity.value
-	spared := r.holders.tail
-	for ; short > 0; spared = spared.prev {
-		if spared == nil || spared.priority >= priority {
+	lastKept := r.holders.tail
+	for ; short > 0; lastKept = lastKept.prev {
+		if lastKept == nil || lastKept.priority >= priority {
 			return false
 		}
-		if spared.proc != p {
-			short -= spared.amount
+		if lastKept.proc != p {
+			short -= lastKept.amount
 		}
 	}
-	for g := r.holders.tail; g != spared; {
+	for g := r.holders.tail; g != lastKept; {
 		victim := g
 		if g = g.prev; victim.proc != p {
 			r.preempt(victim, p)

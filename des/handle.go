@@ -28,7 +28,7 @@ type processEnd Proc
 
 func (e *processEnd) owner() *Sim             { return e.sim }
 func (e *processEnd) try(w *waiter) bool      { return e.serial != w.serial }
-func (e *processEnd) line() *queue            { return &e.joiners }
+func (e *processEnd) waitQueue() *queue       { return &e.joiners }
 func (e *processEnd) serve()                  {}
 func (e *processEnd) describe(*waiter) string { return fmt.Sprintf("the end of %q", (*Proc)(e)) }
 
@@ -37,6 +37,6 @@ type ended struct{}
 
 func (ended) owner() *Sim             { return nil }
 func (ended) try(*waiter) bool        { return true }
-func (ended) line() *queue            { return nil }
+func (ended) waitQueue() *queue       { return nil }
 func (ended) serve()                  {}
 func (ended) describe(*waiter) string { return "" }

@@ -5,7 +5,7 @@ type heap []entry
 
 func (h *heap) push(x entry) {
 	*h = append(*h, x)
-	h.raise(len(*h)-1, x)
+	h.siftUp(len(*h)-1, x)
 }
 
 // pop removes the first entry, and returns a slice of it that is valid until the next push.
@@ -19,13 +19,13 @@ func (h *heap) pop() []entry {
 		}
 		s[i], i = s[child], child
 	}
-	h.raise(i, s[last])
+	h.siftUp(i, s[last])
 	s[last], *h = first, s[:last]
 	return s[last:]
 }
 
-// raise puts x in the vacant place i, or as far up as x belongs.
-func (h *heap) raise(i int, x entry) {
+// siftUp puts x in the free place i, or as far up as x belongs.
+func (h *heap) siftUp(i int, x entry) {
 	s := *h
 	for ; i > 0 && x.before(s[(i-1)/2].when, s[(i-1)/2].key); i = (i - 1) / 2 {
 		s[i] = s[(i-1)/2]

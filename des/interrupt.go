@@ -27,7 +27,7 @@ type Interrupt struct {
 // alive. The process unwinds, running its deferred calls, to the nearest
 // [Proc.Try]; with none, it ends. The cause may be nil.
 //
-// The caller carries on first. A process that is not waiting, since it has not
+// The caller continues first. A process that is not waiting, since it has not
 // started or has just been granted what it waited for, is interrupted at its
 // next wait. Each interrupt cuts short one wait.
 func (h Handle) Interrupt(cause error) bool {
@@ -53,13 +53,13 @@ func (p *Proc) interrupt(in *Interrupt, by *Proc) {
 	if p.state == holding {
 		in.Remaining = p.due - s.now
 	}
-	p.roused = true
+	p.interrupted = true
 	p.resume()
 }
 
-// raise ends the present wait of p with a panic.
-func (p *Proc) raise() {
-	p.roused = false
+// abortWait ends the current wait of p with a panic.
+func (p *Proc) abortWait() {
+	p.interrupted = false
 	p.endWait()
 	if p.state == ending {
 		panic(unwind{})

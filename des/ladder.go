@@ -5,36 +5,36 @@ import "math/bits"
 const (
 	digitBits = 6
 	rungs     = (64 + digitBits - 1) / digitBits
-	pileSize  = 20 // a whole pile must fit in the agenda's near
-	// A bin of fewer piles than this is due soon, and fits in the cache with its events.
+	chunkSize = 20 // a whole chunk must fit in eventList.near
+	// A bin of fewer chunks than this is due soon, and fits in the cache with its events.
 	soon = 100
 )
 
-// A ladder holds the events that are not due yet, and sorts them only as their
-// time draws near. It is a radix heap on the bits of the time: an entry's rung is
+// A ladder holds the events that are not due yet, and sorts them only when they
+// are nearly due. It is a radix heap on the bits of the time: an entry's rung is
 // the highest digit in which it differs from floor, and its bin is that digit. So
 // the first bin of the lowest rung has the earliest entries, and splitting it moves
-// them to lower rungs. Each entry moves a few times, whatever the law of the delays,
-// and in passes over consecutive memory, where a heap would jump about.
+// them to lower rungs. Each entry moves a few times, for any distribution of delays,
+// and in passes over consecutive memory, where a heap would access memory at random.
 type ladder struct {
 	floor uint64
 	ties  heap // the entries at or before floor, which only their keys may tell apart
 	len   int
 
-	bins      *[rungs][1 << digitBits]*pile // nil until first needed
-	usedBins  [rungs]uint64                 // a bit for each that is not empty
+	bins      *[rungs][1 << digitBits]*chunk // nil until first needed
+	usedBins  [rungs]uint64                  // a bit for each that is not empty
 	usedRungs uint64
-	spare     *pile
+	spare     *chunk
 	fetched   uint64 // gives split a reason to read events, which brings many into the cache at once
 }
 
-// A pile is part of a bin. With slices instead, every bin would keep room for
+// A chunk is a fixed-size piece of a bin. With slices instead, every bin would keep room for
 // the most that it ever held.
-type pile struct {
+type chunk struct {
 	len     int
-	height  int   // the number of piles under it
-	under   *pile // full, as are those under it
-	entries [pileSize]entry
+	height  int    // the number of chunks under it
+	under   *chunk // full, as are those under it
+	entries [chunkSize]entry
 }
 
 func (l *ladder) push(x entry) {
@@ -46,11 +46,11 @@ func (l *ladder) push(x entry) {
 	rung := uint(bits.Len64(x.when^l.floor)-1) / digitBits
 	digit := x.when >> (rung * digitBits % 64) % (1 << digitBits)
 	if l.bins == nil {
-		l.bins = new([rungs][1 << digitBits]*pile)
+		l.bins = new([rungs][1 << digitBits]*chunk)
 	}
 	p := l.bins[rung][digit]
-	if p == nil || p.len == pileSize {
-		p = l.newPile(p)
+	if p == nil || p.len == chunkSize {
+		p = l.newChunk(p)
 		l.bins[rung][digit] = p
 		l.usedBins[rung] |= 1 << digit
 		l.usedRungs |= 1 << rung
@@ -59,10 +59,10 @@ func (l *ladder) push(x entry) {
 	p.len++
 }
 
-func (l *ladder) newPile(under *pile) *pile {
+func (l *ladder) newChunk(under *chunk) *chunk {
 	p := l.spare
 	if p == nil {
-		p = new(pile)
+		p = new(chunk)
 	}
 	l.spare, p.under, p.len, p.height = p.under, under, 0, 0
 	if under != nil {
@@ -71,15 +71,15 @@ func (l *ladder) newPile(under *pile) *pile {
 	return p
 }
 
-// recycle returns the pile that was under p.
-func (l *ladder) recycle(p *pile) *pile {
+// recycle returns the chunk that was under p.
+func (l *ladder) recycle(p *chunk) *chunk {
 	under := p.under
 	p.under, l.spare = l.spare, p
 	return under
 }
 
 // takeFirstBin removes the bin with the earliest entries. There must be one.
-func (l *ladder) takeFirstBin() *pile {
+func (l *ladder) takeFirstBin() *chunk {
 	rung := bits.TrailingZeros64(l.usedRungs)
 	bin := &l.bins[rung][bits.TrailingZeros64(l.usedBins[rung])]
 	if l.usedBins[rung] &= l.usedBins[rung] - 1; l.usedBins[rung] == 0 {
@@ -90,7 +90,7 @@ func (l *ladder) takeFirstBin() *pile {
 	return p
 }
 
-// takeEarliest removes at most pileSize entries that none of the rest precedes, and
+// takeEarliest removes at most chunkSize entries that none of the rest precedes, and
 // returns them in no order. They are valid until the next call of any method.
 func (l *ladder) takeEarliest() []entry {
 	if len(l.ties) == 0 {
@@ -107,7 +107,7 @@ func (l *ladder) takeEarliest() []entry {
 }
 
 // split raises floor to the earliest time in the first bin, and sorts that bin again.
-func (l *ladder) split(bin *pile) {
+func (l *ladder) split(bin *chunk) {
 	floor, keys := bin.entries[0].when, uint64(0)
 	for p := bin; p != nil; p = p.under {
 		for i := range p.entries[:p.len] {

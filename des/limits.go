@@ -51,7 +51,7 @@ type stall struct {
 	events int64
 }
 
-// mayContinue reports whether another event may run, and blames p if a limit forbids it.
+// mayContinue reports whether another event may run, and names p in the error if a limit forbids it.
 func (s *Sim) mayContinue(p *Proc) bool {
 	if s.stopped || s.err != nil {
 		return false
@@ -75,24 +75,24 @@ func (s *Sim) mayContinue(p *Proc) bool {
 	return s.err == nil
 }
 
-// passed counts a wait that was over at once, so that a loop of them meets the
+// countInstantWait counts a wait that was over at once, so that a loop of them meets the
 // limits, or Stop, as any other does.
-func (p *Proc) passed() {
+func (p *Proc) countInstantWait() {
 	if s := p.sim; s.events < s.checkAt {
 		s.events++
 		return
 	}
-	p.passedAtCheck()
+	p.countInstantWaitAtCheck()
 }
 
-func (p *Proc) passedAtCheck() {
+func (p *Proc) countInstantWaitAtCheck() {
 	s := p.sim
 	if s.mayContinue(p) {
 		s.events++
 		return
 	}
-	// The run is stopping. If it carries on, p goes first, as it would have.
+	// The run is stopping. If it continues, p goes first, as it would have.
 	p.state = ready
-	s.agenda.add(&p.wake, s.now, rankCapacity)
+	s.future.add(&p.wake, s.now, rankCapacity)
 	p.suspend()
 }

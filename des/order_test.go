@@ -50,8 +50,8 @@ func TestAgendaAgainstSorting(t *testing.T) {
 			}
 		}
 		churn()
-		if err := s.Run(); err != nil || len(want) > 0 || s.agenda.stale != 0 {
-			t.Fatalf("seed %d: error %v, %d events lost, %d stale", seed, err, len(want), s.agenda.stale)
+		if err := s.Run(); err != nil || len(want) > 0 || s.future.stale != 0 {
+			t.Fatalf("seed %d: error %v, %d events lost, %d stale", seed, err, len(want), s.future.stale)
 		}
 	}
 }
@@ -91,7 +91,7 @@ func TestLargeAgendaKeepsItsOrder(t *testing.T) {
 				s.Stop()
 			}
 		}
-		for add(10_000); s.agenda.pending() > 0; {
+		for add(10_000); s.future.pending() > 0; {
 			if err := s.Run(); err != nil {
 				t.Fatal(err)
 			}
@@ -112,7 +112,7 @@ func TestCancelledTimersDoNotPileUp(t *testing.T) {
 	for i := range 10_000 {
 		s.After(float64(i), func() {}).Cancel()
 	}
-	if n := int(s.agenda.top) + s.agenda.far.len; n > nearSize {
+	if n := int(s.future.top) + s.future.far.len; n > nearSize {
 		t.Errorf("%d entries for no timer", n)
 	}
 }

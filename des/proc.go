@@ -24,10 +24,10 @@ type Proc struct {
 	sim   *Sim
 	wake  event
 	state state
-	// roused says that the present wait is to end in a panic, not a return.
-	roused     bool
-	due        float64      // the end of the present Hold
-	interrupts []*Interrupt // not yet delivered, oldest first
+	// interrupted says that the current wait must end in a panic, not a return.
+	interrupted bool
+	due         float64      // the end of the present Hold
+	interrupts  []*Interrupt // not yet delivered, oldest first
 
 	waits     []*waiter
 	needed    int     // how many more of waits must be satisfied
@@ -73,7 +73,7 @@ func (s *Sim) spawn(name string, id int, body func(*Proc), bodyID func(*Proc, in
 	p.name, p.id, p.body, p.bodyID = name, id, body, bodyID
 	p.serial, p.place, p.state = s.spawned, len(s.live), ready
 	s.live = append(s.live, p)
-	s.agenda.add(&p.wake, s.now, rankOrdinary)
+	s.future.add(&p.wake, s.now, rankOrdinary)
 	return p.Handle()
 }
 
@@ -98,11 +98,11 @@ func (p *Proc) String() string {
 // lets the events already scheduled for this time run first.
 func (p *Proc) Hold(d float64) {
 	s := p.sim
-	if !s.quick(p) || !(d >= 0) {
+	if !s.fastPath(p) || !(d >= 0) {
 		p.holdWithChecks(d)
 		return
 	}
-	a, t := &s.agenda, s.now+d
+	a, t := &s.future, s.now+d
 	first, when := a.first(), math.Float64bits(t)
 	if when < first.when { // nothing comes between
 		s.now = t
@@ -110,33 +110,33 @@ func (p *Proc) Hold(d float64) {
 		return
 	}
 	p.state, p.due = holding, t
-	var b *berth
+	var b *parkingSlot
 	if next := first.event; next.proc != nil && !first.stale() && first.when < when && when < a.near[0].when {
 		// Another process is next. This is add and dispatch in one: p takes over its place.
 		s.now, s.current, next.key = math.Float64frombits(first.when), next.proc, 0
 		s.events++
 		p.wake.key = a.newKey(rankOrdinary)
 		a.insert(entry{when, p.wake.key, &p.wake})
-		if b = next.berth; b == nil {
-			b = s.idleBerth()
+		if b = next.slot; b == nil {
+			b = s.idleSlot()
 		}
-		p.wake.berth = b
+		p.wake.slot = b
 	} else {
-		if t > Forever { // neither short cut takes infinity, which is not before the fence
+		if t > Forever { // neither fast path takes infinity, which is not before the sentinel
 			s.failDelay("Hold", d)
 		}
 		a.add(&p.wake, t, rankOrdinary)
 		if b = s.dispatch(p); b == nil {
-			p.checkRoused()
+			p.checkInterrupted()
 			return
 		}
 	}
-	if b.flip() { // swap, spelt out
+	if b.flip() { // swap, inlined by hand
 		b.next()
 	} else {
 		b.yield(struct{}{})
 	}
-	p.checkRoused()
+	p.checkInterrupted()
 }
 
 func (p *Proc) holdWithChecks(d float64) {
@@ -163,25 +163,25 @@ func (p *Proc) holdUntil(t, delay float64) {
 		s.trace("hold", p).Float64("delay", delay).Send()
 	}
 	p.state, p.due = holding, t
-	s.agenda.add(&p.wake, t, rankOrdinary)
+	s.future.add(&p.wake, t, rankOrdinary)
 	p.suspend()
 }
 
-// quick reports whether p may take a short cut through a wait on a part of s:
+// fastPath reports whether p may skip the checks of a wait on a component of s:
 // it is running, and no interrupt, trace, limit or Stop needs attention.
-func (s *Sim) quick(p *Proc) bool {
+func (s *Sim) fastPath(p *Proc) bool {
 	return p != nil && s.current == p && s.events < s.checkAt && len(p.interrupts) == 0 && s.log == nil
 }
 
-// begin opens every wait on a part of s.
+// begin checks that p may wait on a component of s. Every wait calls it first.
 func (p *Proc) begin(s *Sim) {
 	if p == nil || s.current != p || len(p.interrupts) > 0 {
-		p.refuse(s)
+		p.rejectWait(s)
 	}
 }
 
-// refuse panics, for p may not wait.
-func (p *Proc) refuse(s *Sim) {
+// rejectWait panics with the reason why p cannot wait now.
+func (p *Proc) rejectWait(s *Sim) {
 	switch {
 	case p == nil:
 		s.fail(errors.New("a wait was given a nil *Proc; a callback cannot wait"))
@@ -190,7 +190,7 @@ func (p *Proc) refuse(s *Sim) {
 	case p.state == ending:
 		panic(unwind{})
 	case s.current == p:
-		p.raise()
+		p.abortWait()
 	default:
 		s.fail(fmt.Errorf("a wait was given the *Proc of %q, which is not running; a process must use its own, and a callback cannot wait", p))
 	}
@@ -202,24 +202,24 @@ func (p *Proc) suspend() {
 	if b := p.sim.dispatch(p); b != nil {
 		b.swap()
 	}
-	p.checkRoused()
+	p.checkInterrupted()
 }
 
-func (p *Proc) checkRoused() {
-	if p.roused {
-		p.raise()
+func (p *Proc) checkInterrupted() {
+	if p.interrupted {
+		p.abortWait()
 	}
 }
 
-// finish retires p, which the interrupt in ended unless that is nil.
+// finish removes p from the live processes. If an interrupt ended it, that is in.
 func (p *Proc) finish(in *Interrupt) {
 	s := p.sim
 	last := s.live[len(s.live)-1]
 	s.live[p.place], last.place = last, p.place
 	s.live = s.live[:len(s.live)-1]
 	s.freeProcs = append(s.freeProcs, p)
-	s.agenda.cancel(&p.wake)
-	p.serial, p.wake.berth, p.roused, p.forgotten = 0, nil, false, 0
+	s.future.cancel(&p.wake)
+	p.serial, p.wake.slot, p.interrupted, p.forgotten = 0, nil, false, 0
 	p.interrupts = p.interrupts[:0]
 
 	if len(p.waits) > 0 {
@@ -238,27 +238,24 @@ func (p *Proc) finish(in *Interrupt) {
 
 // endProcesses ends the live processes, oldest first.
 func (s *Sim) endProcesses() {
-	if len(s.live) == 0 {
-		return
-	}
 	log := s.log
 	// With an error set, no event runs and no later error is kept.
 	s.log, s.running, s.err, s.checkAt = nil, true, errReset, 0
 	for len(s.live) > 0 { // a deferred call may spawn more
-		s.doomed = append(s.doomed[:0], s.live...)
-		slices.SortFunc(s.doomed, bySerial)
-		for _, p := range s.doomed {
+		s.toEnd = append(s.toEnd[:0], s.live...)
+		slices.SortFunc(s.toEnd, bySerial)
+		for _, p := range s.toEnd {
 			p.withdraw()
-			p.state, p.roused = ending, true
+			p.state, p.interrupted = ending, true
 		}
-		for _, p := range s.doomed {
-			if p.wake.berth == nil {
+		for _, p := range s.toEnd {
+			if p.wake.slot == nil {
 				p.finish(nil)
 				continue
 			}
-			s.current = nil // so that any further wait is refused
-			s.caller.wake.berth = p.wake.berth
-			p.wake.berth.swap()
+			s.current = nil // so that any further wait panics
+			s.caller.wake.slot = p.wake.slot
+			p.wake.slot.swap()
 		}
 	}
 	s.log, s.running, s.current = log, false, nil

@@ -57,20 +57,20 @@ func (q Request) acquire(p *Proc, patience float64, returning bool) bool {
 	p.begin(s)
 	s.checkPatience(patience)
 	if q.take(p, returning) {
-		p.passed()
+		p.countInstantWait()
 		return true
 	}
 	w := p.addWait(q.r)
 	w.amount, w.priority, w.preempt, w.returning = float64(q.units), q.priority, q.preempt, returning
-	p.enqueue(q.r.line(), w, s.now+patience)
-	switch b := s.dispatch(p); { // suspend, spelt out: see swap
+	p.enqueue(q.r.waitQueue(), w, s.now+patience)
+	switch b := s.dispatch(p); { // suspend, inlined by hand: see swap
 	case b == nil:
 	case b.flip():
 		b.next()
 	default:
 		b.yield(struct{}{})
 	}
-	p.checkRoused()
+	p.checkInterrupted()
 	return p.endWait() == 0
 }
 
@@ -85,7 +85,7 @@ func (q Request) TryAcquire(p *Proc) bool { return q.take(p, false) }
 func (q Request) AcquireFunc(patience float64, id int, fn func(id int, granted bool)) {
 	s := q.r.sim
 	if !q.valid() {
-		q.refuse()
+		q.failInvalid()
 		return
 	}
 	if !s.checkPatience(patience) {
@@ -95,12 +95,12 @@ func (q Request) AcquireFunc(patience float64, id int, fn func(id int, granted b
 	w.source, w.amount, w.priority, w.preempt, w.returning = q.r, float64(q.units), q.priority, q.preempt, false
 	w.id, w.reply = id, fn
 	if w.satisfied = q.take(nil, false); w.satisfied {
-		s.agenda.add(&w.event, s.now, rankOrdinary)
+		s.future.add(&w.event, s.now, rankOrdinary)
 		return
 	}
-	q.r.line().push(w, s.now)
+	q.r.waitQueue().push(w, s.now)
 	if t := s.now + patience; t < Forever {
-		s.agenda.add(&w.event, t, rankDeadline)
+		s.future.add(&w.event, t, rankDeadline)
 	}
 	if s.log != nil {
 		s.trace("wait", nil).Int("id", id).Strs("for", []string{q.r.describe(w)}).Send()
@@ -139,7 +139,7 @@ func (q Request) valid() bool {
 	return uint(q.units-1) < Unlimited && !math.IsNaN(q.priority)
 }
 
-func (q Request) refuse() {
+func (q Request) failInvalid() {
 	if math.IsNaN(q.priority) {
 		q.r.failf("the priority of a request is NaN")
 	} else {
@@ -151,7 +151,7 @@ func (q Request) refuse() {
 func (q Request) take(p *Proc, returning bool) bool {
 	r := q.r
 	if !q.valid() {
-		q.refuse()
+		q.failInvalid()
 		return false
 	}
 	r.use(r)

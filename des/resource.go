@@ -5,14 +5,14 @@ import (
 	"math"
 )
 
-// A Resource is a number of like units, such as servers, and a queue for them.
+// A Resource is a number of identical units, such as servers, and a queue for them.
 // Requests are granted in order of priority, then of arrival, and one that does
 // not fit holds up those behind it.
 //
 // Its methods ask for one unit at priority 0. For more, start from
 // [Resource.Units] or [Resource.Priority].
 type Resource struct {
-	part
+	component
 	initial  int
 	capacity level
 	busy     level
@@ -35,7 +35,7 @@ const Unlimited = math.MaxInt32
 
 // NewResource returns a resource with capacity units, all free.
 func NewResource(s *Sim, name string, capacity int) *Resource {
-	r := &Resource{part: part{sim: s, name: name, defect: capacityError(capacity)}, initial: capacity}
+	r := &Resource{component: component{sim: s, name: name, argsErr: capacityError(capacity)}, initial: capacity}
 	r.capacity.value = float64(capacity)
 	r.ResetStats()
 	return r
@@ -45,7 +45,7 @@ func (r *Resource) reset() {
 	r.queue.reset(r.sim)
 	r.used = false
 	*r = Resource{
-		part: r.part, initial: r.initial, capacity: level{value: float64(r.initial)},
+		component: r.component, initial: r.initial, capacity: level{value: float64(r.initial)},
 		queue: r.queue, holders: queue{ends: r.holders.ends}, setCapacity: r.setCapacity,
 	}
 }
@@ -102,7 +102,7 @@ func (r *Resource) Release(p *Proc) {
 	}
 	link := r.grantTo(p)
 	if *link == nil {
-		if !p.excuse() {
+		if !p.matchForgotten() {
 			r.failf("%q released it but holds none of it", p)
 		}
 		return
@@ -116,7 +116,7 @@ func (r *Resource) Release(p *Proc) {
 func (r *Resource) ReleaseUnits(p *Proc, n int) {
 	held := r.unowned
 	if p != nil {
-		if held = r.unitsOf(p, true); held == 0 && n > 0 && p.excuse() {
+		if held = r.unitsOf(p, true); held == 0 && n > 0 && p.matchForgotten() {
 			return
 		}
 	}
@@ -178,7 +178,7 @@ func (r *Resource) Stats() ResourceStats {
 	}
 }
 
-// ResetStats starts the statistics afresh, as at the end of a warm-up.
+// ResetStats starts the statistics again, as at the end of a warm-up.
 func (r *Resource) ResetStats() {
 	r.use(r)
 	r.start = r.sim.now
@@ -194,8 +194,8 @@ func (r *Resource) try(w *waiter) bool {
 	return Request{r, int(w.amount), w.priority, w.preempt}.take(w.proc, w.returning)
 }
 
-// line is called once for each request that has to wait, so it counts them.
-func (r *Resource) line() *queue {
+// waitQueue is called once for each request that has to wait, so it counts them.
+func (r *Resource) waitQueue() *queue {
 	r.requests++
 	return &r.queue
 }

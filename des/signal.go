@@ -5,12 +5,12 @@ import "fmt"
 // A Signal lets processes wait to be told that something has happened. It has
 // no memory: only those that are waiting are woken. A [Gate] remembers.
 type Signal struct {
-	part
+	component
 	queue queue
 }
 
 // NewSignal returns a signal on which nobody waits.
-func NewSignal(s *Sim, name string) *Signal { return &Signal{part: part{sim: s, name: name}} }
+func NewSignal(s *Sim, name string) *Signal { return &Signal{component: component{sim: s, name: name}} }
 
 // Waiting returns the number of processes that wait.
 func (g *Signal) Waiting() int { return g.queue.len() }
@@ -34,7 +34,7 @@ func (g *Signal) WaitUntilWithin(p *Proc, cond func() bool, patience float64) bo
 	p.begin(s)
 	s.checkPatience(patience)
 	if cond() {
-		p.passed()
+		p.countInstantWait()
 		return true
 	}
 	for deadline := s.now + patience; ; {
@@ -79,10 +79,10 @@ func (g *Signal) wake(most int) (woken int) {
 
 // A signal has no state once its waiters have ended, so it needs no reset.
 
-func (g *Signal) owner() *Sim      { return g.sim }
-func (g *Signal) try(*waiter) bool { return false }
-func (g *Signal) line() *queue     { return &g.queue }
-func (g *Signal) serve()           {}
+func (g *Signal) owner() *Sim       { return g.sim }
+func (g *Signal) try(*waiter) bool  { return false }
+func (g *Signal) waitQueue() *queue { return &g.queue }
+func (g *Signal) serve()            {}
 
 func (g *Signal) describe(w *waiter) string {
 	if w.filter != nil {
@@ -94,13 +94,13 @@ func (g *Signal) describe(w *waiter) string {
 // A Gate holds processes up while it is closed, and lets them by while it is
 // open. One that is only ever opened is an event that happens once.
 type Gate struct {
-	part
+	component
 	open  bool
 	queue queue
 }
 
 // NewGate returns a closed gate.
-func NewGate(s *Sim, name string) *Gate { return &Gate{part: part{sim: s, name: name}} }
+func NewGate(s *Sim, name string) *Gate { return &Gate{component: component{sim: s, name: name}} }
 
 func (g *Gate) reset() { g.open, g.used = false, false }
 
@@ -142,6 +142,6 @@ func (g *Gate) Opened() Case { return Case{source: g} }
 
 func (g *Gate) owner() *Sim             { return g.sim }
 func (g *Gate) try(*waiter) bool        { return g.open }
-func (g *Gate) line() *queue            { return &g.queue }
+func (g *Gate) waitQueue() *queue       { return &g.queue }
 func (g *Gate) serve()                  {}
 func (g *Gate) describe(*waiter) string { return fmt.Sprintf("gate %q", g.name) }

@@ -15,7 +15,7 @@ const Forever = math.MaxFloat64
 // concurrent use: give each worker its own. Make one with [New].
 type Sim struct {
 	now     float64
-	agenda  agenda
+	future  eventList
 	current *Proc // the running process; nil in a callback and between runs
 	log     *zerolog.Logger
 
@@ -27,11 +27,11 @@ type Sim struct {
 	stopped bool
 	err     error
 
-	caller     Proc    // stands for the goroutine that called Run, Reset or Close
+	caller     Proc    // represents the goroutine that called Run, Reset or Close
 	live       []*Proc // in no order
-	doomed     []*Proc // scratch space of Reset
+	toEnd      []*Proc // scratch space of Reset
 	spawned    uint64
-	parts      []resetter // those used since the last Reset
+	components []resetter // those used since the last Reset
 	unreleased []Unreleased
 
 	coroutines
@@ -39,14 +39,14 @@ type Sim struct {
 	freeEvents  *event
 	freeWaiters *waiter
 
-	rotas []*rota
+	shiftCycles []*shiftCycle
 }
 
 // New returns a simulation at time 0. Call [Sim.Close] when done with it.
 func New() *Sim {
 	s := &Sim{limits: defaultLimits()}
 	s.caller.sim, s.caller.wake.proc = s, &s.caller
-	s.agenda.openFence()
+	s.future.resetSentinel()
 	return s
 }
 
@@ -64,7 +64,7 @@ func (s *Sim) Events() int64 { return s.events }
 func (s *Sim) Run() error { return s.run(Forever) }
 
 // RunUntil is like Run, but runs only the events up to and including time t,
-// and then sets the clock to t. A later call carries on from there.
+// and then sets the clock to t. A later call continues from there.
 func (s *Sim) RunUntil(t float64) error {
 	if !s.checkTime("RunUntil", t) {
 		return s.err
@@ -79,12 +79,12 @@ func (s *Sim) run(until float64) error {
 	s.running, s.stopped = true, false
 	defer func() {
 		s.running, s.current = false, nil
-		s.agenda.cancel(&s.caller.wake)
+		s.future.cancel(&s.caller.wake)
 	}()
 	if until < Forever {
-		s.agenda.add(&s.caller.wake, until, rankUntil)
+		s.future.add(&s.caller.wake, until, rankUntil)
 	}
-	s.caller.suspend()
+	s.unlocked(func(s *Sim) { s.caller.suspend() })
 	if until < Forever && s.caller.wake.key == 0 {
 		s.events-- // that one was not the model's
 	}
@@ -96,54 +96,54 @@ func (s *Sim) run(until float64) error {
 }
 
 // Stop makes Run return once the running process next waits or the running
-// callback returns. A later Run carries on from there.
+// callback returns. A later Run continues from there.
 func (s *Sim) Stop() { s.stopped, s.checkAt = true, 0 }
 
 // dispatch runs callbacks until a process is due, and makes that the current
-// one; when the run is over, it is s.caller. It returns the berth to swap with,
-// or nil if the running goroutine can carry on. That goroutine belongs to p, or
+// one; when the run is over, it is s.caller. It returns the slot to swap with,
+// or nil if the running goroutine can continue. That goroutine belongs to p, or
 // is idle if p is nil.
-func (s *Sim) dispatch(p *Proc) *berth {
+func (s *Sim) dispatch(p *Proc) *parkingSlot {
 	next := &s.caller
-	if s.clearToGo() || s.prepare() {
+	if s.nextEventReady() || s.prepare() {
 		e := s.advance()
 		if next = e.proc; next == nil {
 			next = s.runCallbacks(e)
 		}
 	}
 	s.current = next
-	b := next.wake.berth
+	b := next.wake.slot
 	switch {
 	case next == p:
 		return nil
 	case p == nil:
 		return b // nil if next has yet to start, which it can do here
 	case b == nil:
-		b = s.idleBerth()
+		b = s.idleSlot()
 	}
-	p.wake.berth = b
+	p.wake.slot = b
 	return b
 }
 
-// clearToGo reports whether advance can be called with no more ado.
-func (s *Sim) clearToGo() bool { return !s.agenda.first().stale() && s.events < s.checkAt }
+// nextEventReady reports whether the next event is live and no limit check is due.
+func (s *Sim) nextEventReady() bool { return !s.future.first().stale() && s.events < s.checkAt }
 
 // prepare gets ready for advance, or returns false if the run is over.
 func (s *Sim) prepare() bool {
-	return s.agenda.settle() && (s.events < s.checkAt || s.mayContinue(s.agenda.first().event.proc))
+	return s.future.skipStale() && (s.events < s.checkAt || s.mayContinue(s.future.first().event.proc))
 }
 
 // advance takes the next event and moves the clock to it.
 func (s *Sim) advance() *event {
-	x := s.agenda.first()
-	s.agenda.top--
+	x := s.future.first()
+	s.future.top--
 	s.events++
 	s.now = math.Float64frombits(x.when)
 	x.event.key = 0
 	return x.event
 }
 
-// Reset readies the Sim for another run. It ends live processes, running their
+// Reset prepares the Sim for another run. It ends live processes, running their
 // deferred calls, drops all events, sets the clock to 0 and puts every
 // resource, store, container, signal, gate and gauge back as it was made. Coroutines
 // and buffers are kept for reuse, and so are the limits and the trace.
@@ -151,13 +151,15 @@ func (s *Sim) Reset() {
 	if s.running {
 		s.fail(errors.New("a process or callback called Reset or Close; call Stop to end the run"))
 	}
-	s.endProcesses()
-	s.dropEvents()
-	for _, part := range s.parts {
-		part.reset()
+	if len(s.live) > 0 {
+		s.unlocked((*Sim).endProcesses)
 	}
-	clear(s.parts)
-	s.parts, s.unreleased, s.rotas = s.parts[:0], nil, nil
+	s.dropEvents()
+	for _, component := range s.components {
+		component.reset()
+	}
+	clear(s.components)
+	s.components, s.unreleased, s.shiftCycles = s.components[:0], nil, nil
 	s.now, s.events, s.checkAt, s.stall, s.err = 0, 0, 0, stall{}, nil
 	s.passOnGoexit()
 }
@@ -166,11 +168,11 @@ func (s *Sim) Reset() {
 // again does no harm.
 func (s *Sim) Close() {
 	s.Reset()
-	s.freeGoroutines()
+	s.unlocked((*Sim).freeGoroutines)
 }
 
 func (s *Sim) dropEvents() {
-	for _, x := range s.agenda.drain() {
+	for _, x := range s.future.drain() {
 		x.event.key = 0
 		switch w := x.event.waiter; {
 		case w == nil:

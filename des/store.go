@@ -9,7 +9,7 @@ import (
 // A Store is a buffer of items. Getters wait while it is empty and putters
 // while it is full, each in order of arrival.
 type Store[T any] struct {
-	part
+	component
 	buffer
 	capacity int
 	compare  func(a, b T) int
@@ -28,7 +28,7 @@ func NewStore[T any](s *Sim, name string, capacity int) *Store[T] {
 // NewPriorityStore returns a store whose least item by compare leaves first.
 // Equal items leave in order of arrival.
 func NewPriorityStore[T any](s *Sim, name string, capacity int, compare func(a, b T) int) *Store[T] {
-	st := &Store[T]{part: part{sim: s, name: name, defect: capacityError(capacity)}, capacity: capacity, compare: compare}
+	st := &Store[T]{component: component{sim: s, name: name, argsErr: capacityError(capacity)}, capacity: capacity, compare: compare}
 	st.ResetStats()
 	return st
 }
@@ -42,10 +42,10 @@ func (st *Store[T]) reset() {
 // Len returns the number of items in the store.
 func (st *Store[T]) Len() int { return len(st.items) - st.head }
 
-// Put adds item, waiting for room if need be.
+// Put adds item, waiting for room if necessary.
 func (st *Store[T]) Put(p *Proc, item T) {
 	s := st.sim
-	if n := len(st.items); n < st.room && st.getters.head == nil && s.quick(p) {
+	if n := len(st.items); n < st.room && st.getters.head == nil && s.fastPath(p) {
 		s.events++
 		st.items = st.items[:n+1]
 		st.items[n] = item
@@ -60,7 +60,7 @@ func (st *Store[T]) PutWithin(p *Proc, item T, patience float64) bool {
 	p.begin(st.sim)
 	st.sim.checkPatience(patience)
 	if st.TryPut(item) {
-		p.passed()
+		p.countInstantWait()
 		return true
 	}
 	cell := st.newCell()
@@ -88,9 +88,9 @@ func (st *Store[T]) TryPut(item T) bool {
 	return true
 }
 
-// Get removes the next item, waiting for one if need be.
+// Get removes the next item, waiting for one if necessary.
 func (st *Store[T]) Get(p *Proc) T {
-	if s := st.sim; st.Len() > 0 && st.putters.head == nil && s.quick(p) {
+	if s := st.sim; st.Len() > 0 && st.putters.head == nil && s.fastPath(p) {
 		s.events++
 		return st.popFront()
 	}
@@ -116,7 +116,7 @@ func (st *Store[T]) GetMatchWithin(p *Proc, match func(T) bool, patience float64
 	p.begin(st.sim)
 	st.sim.checkPatience(patience)
 	if item, ok := st.take(match); ok {
-		p.passed()
+		p.countInstantWait()
 		return item, true
 	}
 	cell := st.newCell()
@@ -125,14 +125,14 @@ func (st *Store[T]) GetMatchWithin(p *Proc, match func(T) bool, patience float64
 		w.filter = match
 	}
 	p.enqueue(&st.getters, w, p.Now()+patience)
-	switch b := p.sim.dispatch(p); { // suspend, spelt out: see swap
+	switch b := p.sim.dispatch(p); { // suspend, inlined by hand: see swap
 	case b == nil:
 	case b.flip():
 		b.next()
 	default:
 		b.yield(struct{}{})
 	}
-	p.checkRoused()
+	p.checkInterrupted()
 	return st.freeCell(cell), p.endWait() == 0
 }
 
@@ -243,7 +243,7 @@ func (st *Store[T]) freeCell(cell *T) (item T) {
 // Stats returns the statistics up to now.
 func (st *Store[T]) Stats() LevelStats { return st.stats(st.sim.now) }
 
-// ResetStats starts the statistics afresh, as at the end of a warm-up.
+// ResetStats starts the statistics again, as at the end of a warm-up.
 func (st *Store[T]) ResetStats() {
 	st.use(st)
 	st.restart(st.sim.now)
@@ -257,7 +257,7 @@ type (
 )
 
 func (g *storeGet[T]) owner() *Sim             { return g.sim }
-func (g *storeGet[T]) line() *queue            { return &g.getters }
+func (g *storeGet[T]) waitQueue() *queue       { return &g.getters }
 func (g *storeGet[T]) serve()                  {}
 func (g *storeGet[T]) describe(*waiter) string { return fmt.Sprintf("an item from %q", g.name) }
 
@@ -274,7 +274,7 @@ func (g *storeGet[T]) try(w *waiter) bool {
 }
 
 func (u *storePut[T]) owner() *Sim             { return u.sim }
-func (u *storePut[T]) line() *queue            { return &u.putters }
+func (u *storePut[T]) waitQueue() *queue       { return &u.putters }
 func (u *storePut[T]) serve()                  {}
 func (u *storePut[T]) describe(*waiter) string { return fmt.Sprintf("room in %q", u.name) }
 func (u *storePut[T]) try(w *waiter) bool      { return (*Store[T])(u).TryPut(*w.item.(*T)) }

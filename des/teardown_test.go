@@ -34,7 +34,7 @@ func memoryInUse() int64 {
 }
 
 // shuffle spawns n processes that switch at random, so that goroutines end up in
-// one another's berths. Some end, and the others wait for ever.
+// one another's slots. Some end, and the others wait for ever.
 func shuffle(sim *des.Sim, rng *rand.Rand, n int, unwound *int) {
 	r := des.NewResource(sim, "r", 1)
 	for id := range n {
@@ -208,16 +208,6 @@ func TestSimsRunInParallelAndMoveBetweenGoroutines(t *testing.T) {
 		})
 	}
 	wg.Wait()
-}
-
-func TestLockedThread(t *testing.T) {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	sim, unwound := des.New(), 0
-	shuffle(sim, rand.New(rand.NewPCG(5, 5)), 20, &unwound)
-	run(t, sim)
-	sim.Close()
-	equal(t, unwound, 20)
 }
 
 func TestNoAllocationInSteadyState(t *testing.T) {

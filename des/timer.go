@@ -18,7 +18,7 @@ func (t Timer) Cancel() bool {
 	if !t.Pending() {
 		return false
 	}
-	t.sim.agenda.cancel(t.event)
+	t.sim.future.cancel(t.event)
 	t.sim.freeEvent(t.event)
 	return true
 }
@@ -36,7 +36,7 @@ func (s *Sim) after(d float64, call func(), callID func(int), id int) Timer {
 		return Timer{}
 	}
 	e := s.newEvent(call, callID, id)
-	s.agenda.add(e, s.now+d, rankOrdinary)
+	s.future.add(e, s.now+d, rankOrdinary)
 	return Timer{s, e, e.key}
 }
 
@@ -56,7 +56,7 @@ func (s *Sim) at(t float64, call func(), callID func(int), id int) Timer {
 
 func (s *Sim) schedule(t float64, rank uint64, call func(), callID func(int), id int) Timer {
 	e := s.newEvent(call, callID, id)
-	s.agenda.add(e, t, rank)
+	s.future.add(e, t, rank)
 	return Timer{s, e, e.key}
 }
 
@@ -73,7 +73,7 @@ func (s *Sim) newEvent(call func(), callID func(int), id int) *event {
 func (s *Sim) freeEvent(e *event) { e.free, s.freeEvents = s.freeEvents, e }
 
 // runCallbacks runs e and the callbacks after it, and returns the process that
-// is due next. It borrows the stack of whichever process waited last, so it
+// is due next. It runs on the stack of whichever process waited last, so it
 // keeps their panics from reaching that process.
 func (s *Sim) runCallbacks(e *event) (next *Proc) {
 	defer func() {
@@ -97,7 +97,7 @@ func (s *Sim) runCallbacks(e *event) (next *Proc) {
 			s.freeEvent(e)
 			e.call()
 		}
-		if !s.clearToGo() && !s.prepare() {
+		if !s.nextEventReady() && !s.prepare() {
 			return &s.caller
 		}
 		e = s.advance()

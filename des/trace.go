@@ -46,6 +46,6 @@ func (r *Resource) trace(what string, p *Proc, units int) {
 }
 
 // trace logs a change to a store or a container.
-func (b *part) trace(what string, p *Proc, contents float64) {
+func (b *component) trace(what string, p *Proc, contents float64) {
 	b.sim.trace(what, p).Str("store", b.name).Float64("contents", contents).Send()
 }

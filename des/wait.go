@@ -5,14 +5,14 @@ import (
 	"slices"
 )
 
-// A source is something to wait for.
-type source interface {
+// A waitable is something to wait for.
+type waitable interface {
 	// owner returns its Sim, or nil if any will do.
 	owner() *Sim
 	// try gives w what it wants if that needs no wait.
 	try(w *waiter) bool
-	// line returns the queue in which to wait.
-	line() *queue
+	// waitQueue returns the queue in which to wait.
+	waitQueue() *queue
 	// serve satisfies those who were held up by a waiter that has left.
 	serve()
 	describe(w *waiter) string
@@ -23,7 +23,7 @@ type source interface {
 // [Handle.Ended], [Signal.Notified], [Gate.Opened], [Resource.Acquired],
 // [Store.Got], [Store.Accepted], [Container.Got] and [Container.Accepted].
 type Case struct {
-	source    source
+	source    waitable
 	priority  float64
 	amount    float64 // of units, or of a container's contents
 	serial    uint64  // of the process whose end is awaited
@@ -47,12 +47,12 @@ func (p *Proc) WaitAnyWithin(patience float64, cases ...Case) int {
 		w.Case = cases[i]
 		if w.source.try(w) {
 			p.dropWaits()
-			p.passed()
+			p.countInstantWait()
 			return i
 		}
 	}
 	for _, w := range p.waits {
-		w.source.line().push(w, p.sim.now)
+		w.source.waitQueue().push(w, p.sim.now)
 	}
 	p.needed = 1
 	p.beginWait(p.Now() + patience)
@@ -76,12 +76,12 @@ func (p *Proc) WaitAllWithin(patience float64, cases ...Case) bool {
 		w.Case = cases[i]
 		if w.satisfied = w.source.try(w); !w.satisfied {
 			p.needed++
-			w.source.line().push(w, p.sim.now)
+			w.source.waitQueue().push(w, p.sim.now)
 		}
 	}
 	if p.needed--; p.needed == 0 {
 		p.dropWaits()
-		p.passed()
+		p.countInstantWait()
 		return true
 	}
 	p.beginWait(p.Now() + patience)
@@ -104,7 +104,7 @@ func (p *Proc) beginCases(patience float64, cases []Case) {
 }
 
 // addWait returns a waiter for p, which keeps those of its earlier waits beyond the end of p.waits.
-func (p *Proc) addWait(from source) *waiter {
+func (p *Proc) addWait(from waitable) *waiter {
 	n := len(p.waits)
 	if n == cap(p.waits) {
 		p.growWaits()
@@ -137,18 +137,18 @@ func (p *Proc) beginWait(deadline float64) {
 	s := p.sim
 	p.state, p.since = waiting, s.now
 	if deadline < Forever {
-		s.agenda.add(&p.wake, deadline, rankDeadline)
+		s.future.add(&p.wake, deadline, rankDeadline)
 	}
 	if s.log != nil {
 		s.trace("wait", p).Strs("for", p.awaited()).Send()
 	}
 	if len(p.interrupts) > 0 { // trying its cases got p preempted
-		p.roused = true
+		p.interrupted = true
 		p.resume()
 	}
 }
 
-// endWait clears up after a wait, however it ended, and returns the index of a
+// endWait cleans up after a wait, however it ended, and returns the index of a
 // case that was satisfied, or -1.
 func (p *Proc) endWait() int {
 	if len(p.waits) == 1 && p.waits[0].satisfied {
@@ -189,8 +189,8 @@ func (p *Proc) resume() {
 	s := p.sim
 	p.withdraw()
 	p.state = ready
-	s.agenda.cancel(&p.wake)
-	s.agenda.add(&p.wake, s.now, rankOrdinary)
+	s.future.cancel(&p.wake)
+	s.future.add(&p.wake, s.now, rankOrdinary)
 }
 
 // satisfy takes w, which has been given what it wanted, out of its queue.
@@ -199,8 +199,8 @@ func (s *Sim) satisfy(w *waiter) {
 	w.satisfied = true
 	p := w.proc
 	if p == nil {
-		s.agenda.cancel(&w.event)
-		s.agenda.add(&w.event, s.now, rankOrdinary)
+		s.future.cancel(&w.event)
+		s.future.add(&w.event, s.now, rankOrdinary)
 	} else if p.needed--; p.needed == 0 {
 		p.resume()
 	}
