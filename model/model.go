@@ -34,7 +34,7 @@ type Spec struct {
 	Example string
 	// Notes say how the input was understood, such as which columns of a file were used.
 	Notes []string
-	// Warnings are doubts about these parameters, shown with the results.
+	// Warnings say why the results for these parameters may be wrong, and are shown with them.
 	Warnings []string
 	// Cost is the rough time of a run in nanoseconds, or 0 if it is not known.
 	// Plugins weigh models by it, since measured times would not be reproducible.
@@ -48,6 +48,11 @@ type Spec struct {
 	// Derive returns a function like Run that also records, with [Run.SetSlope],
 	// the sample derivative of every [Continuous] output in a parameter.
 	Derive func(param string) (func(*Run) error, error)
+
+	// Batch is set by built-in models that can solve many runs at once, in place of
+	// Run. [Describe] drops it from the Spec of any other model, which may have
+	// wrapped or replaced Run.
+	Batch interface{ DeclaredBy(Model) bool }
 }
 
 // Kind says which values an output takes.
@@ -92,6 +97,9 @@ func Describe(m Model) (Spec, error) {
 	s, err := m.Spec()
 	if err != nil {
 		return Spec{}, err
+	}
+	if s.Batch != nil && !s.Batch.DeclaredBy(m) {
+		s.Batch = nil
 	}
 	if len(s.Metrics) == 0 {
 		s.Metrics = nil

@@ -67,24 +67,5 @@ func (r *Run) position(output string) int {
 	return i
 }
 
-// Keep returns this worker's value of type T, calling create for it in the
-// worker's first run. It lets a model reuse buffers or a simulator:
-//
-//	sim := model.Keep(r, des.New)
-//	sim.Reset()
-//
-// Nothing in it may carry over into a later run's outputs. If it has a Close()
-// method, that is called when the worker ends.
-func Keep[T any](r *Run, create func() *T) *T {
-	for _, kept := range r.runner.kept {
-		if v, ok := kept.(*T); ok {
-			return v
-		}
-	}
-	v := create()
-	r.runner.kept = append(r.runner.kept, v)
-	return v
-}
-
 // misuse is a panic that Run raises itself, and so needs no "panic" in its report.
 type misuse struct{ error }

@@ -17,7 +17,9 @@ type Runner struct {
 	spec      Spec
 	run       Run
 	positions map[string]int
-	kept      []any // the values of Keep, each of its own type
+	kept      kept
+	runs      int64     // begun so far
+	audit     keepAudit // nil unless Audit was called
 }
 
 // NewRunner returns a runner of m that draws from source. Close it when done.
@@ -48,6 +50,10 @@ func (r *Runner) Trace(log *zerolog.Logger) {
 	}
 }
 
+// Audit makes later runs slower, and fail if one line calls [Keep] for two
+// different values. It calls the create functions more often to find out.
+func (r *Runner) Audit() { r.audit = keepAudit{} }
+
 // Run makes the run with that number, from 0. The result is valid until the next
 // call. A panic in the model, or an output that is not finite, is an error.
 func (r *Runner) Run(number int64) (_ *Run, err error) {
@@ -63,6 +69,10 @@ func (r *Runner) Run(number int64) (_ *Run, err error) {
 		}
 	}()
 	run := &r.run
+	r.runs++
+	if r.audit != nil {
+		clear(r.audit)
+	}
 	run.streams.StartRun(number)
 	clear(run.outputs)
 	clear(run.slopes)
@@ -79,14 +89,7 @@ func (r *Runner) Run(number int64) (_ *Run, err error) {
 }
 
 // Close releases what the model kept between runs.
-func (r *Runner) Close() {
-	for _, kept := range r.kept {
-		if c, ok := kept.(interface{ Close() }); ok {
-			c.Close()
-		}
-	}
-	r.kept = nil
-}
+func (r *Runner) Close() { r.kept.close() }
 
 // panicSite names the line that is panicking. Call it from the deferred function.
 func panicSite() string {

@@ -1,12 +1,9 @@
 // Package batch lets a model whose streams all take one draw compute many runs at
 // once. For a very cheap model that saves the runner's work for each run,
-// which would outweigh the model's.
+// which would exceed the model's.
 package batch
 
 import (
-	"errors"
-	"reflect"
-
 	"github.com/desrun/desrun/internal/vec"
 	"github.com/desrun/desrun/model"
 )
@@ -15,9 +12,11 @@ import (
 // row for each output or stream, with a value for each run.
 type Solver func(outputs, variates []float64)
 
-// A Model is solved in batches. Its Run method goes in a [model.Spec].
+// A Model is solved in batches. It goes in the Batch of a [model.Spec], and its Run method in the Run.
 type Model struct {
 	Outputs int
+	// IsOwner is [Is] for the type whose Spec method made this Model.
+	IsOwner func(model.Model) bool
 	// NewSolver is called once by each worker.
 	NewSolver func(runs int) Solver
 	// Traced, if not nil, makes the runs that are traced.
@@ -31,16 +30,13 @@ type solved struct {
 	byOutput, byRun []float64
 }
 
-// Run gives one run its outputs, and solves a whole batch when it meets the first run of that.
+// Run gives one run its outputs, and solves a whole batch at the first run of each.
 func (m *Model) Run(r *model.Run) error {
-	switch {
-	case r == nil:
-		return found{m}
-	case m.Traced != nil && r.Traced():
+	if m.Traced != nil && r.Traced() {
 		return m.Traced(r)
 	}
 	draws, at := r.Streams().Batch()
-	s := model.Keep(r, func() *solved {
+	s := model.KeepFor(r, m, func() *solved {
 		n := m.Outputs * draws.Runs
 		return &solved{m.NewSolver(draws.Runs), -1, make([]float64, n), make([]float64, n)}
 	})
@@ -53,22 +49,21 @@ func (m *Model) Run(r *model.Run) error {
 	return nil
 }
 
-// found is how Run tells [Of] whose method it is.
-type found struct{ model *Model }
+// DeclaredBy reports whether owner is the model that made m. Only then can no
+// user have changed the Spec's Run, whose code a study in batches would skip.
+func (m *Model) DeclaredBy(owner model.Model) bool { return m.IsOwner(owner) }
 
-func (found) Error() string { return "no run is given" }
-
-// Of returns the Model whose Run method is the Spec's Run, or nil if there is none.
-//
-// A field of Spec could say so too, but would stay behind when a user wraps or
-// replaces Run, and a study would then skip that user's code without a word.
+// Of returns the Model that a Spec from [model.Describe] is solved by, or nil.
 func Of(spec model.Spec) *Model {
-	code := func(run func(*model.Run) error) uintptr { return reflect.ValueOf(run).Pointer() }
-	if code(spec.Run) != code(new(Model).Run) {
-		return nil
+	m, _ := spec.Batch.(*Model)
+	return m
+}
+
+// Is reports whether m is an M or a pointer to one, and not a type that embeds it.
+func Is[M model.Model](m model.Model) bool {
+	switch any(m).(type) {
+	case M, *M:
+		return true
 	}
-	if f, ok := errors.AsType[found](spec.Run(nil)); ok && f.model.Outputs == len(spec.Outputs) {
-		return f.model
-	}
-	return nil
+	return false
 }

@@ -38,7 +38,7 @@ func specOf(run func(*model.Run) error) model.Spec {
 }
 
 // plain knows nothing of batches.
-func (f one) plain() model.Spec {
+func (f one) plain() model.Model {
 	return specOf(func(r *model.Run) error {
 		out := f(r.Stream("x").Next(), r.Stream("y").Next())
 		copy(r.Outputs(), out[:])
@@ -46,8 +46,10 @@ func (f one) plain() model.Spec {
 	})
 }
 
-func (f one) batched() model.Spec {
-	m := &batch.Model{Outputs: 3, NewSolver: func(runs int) batch.Solver {
+func (f one) batched() model.Model { return f }
+
+func (f one) Spec() (model.Spec, error) {
+	m := &batch.Model{Outputs: 3, IsOwner: batch.Is[one], NewSolver: func(runs int) batch.Solver {
 		return func(outputs, variates []float64) {
 			for k := range runs {
 				for i, value := range f(variates[k], variates[runs+k]) {
@@ -56,7 +58,9 @@ func (f one) batched() model.Spec {
 			}
 		}
 	}}
-	return specOf(m.Run)
+	spec := specOf(m.Run)
+	spec.Batch = m
+	return spec, nil
 }
 
 func estimates(t *testing.T, s experiment.Study) string {
@@ -73,7 +77,7 @@ func TestBatchesGiveTheBitsOfSingleRuns(t *testing.T) {
 		"plain": nil, "crn": {vr.CRN{}}, "antithetic": {vr.Antithetic{}}, "controls": {vr.Controls{}},
 		"lhs": {vr.LHS{}}, "rqmc and crn": {vr.RQMC{}, vr.CRN{}},
 	} {
-		study := func(as func(one) model.Spec, workers int) experiment.Study {
+		study := func(as func(one) model.Model, workers int) experiment.Study {
 			return experiment.Study{
 				Model: as(longest(2)), Versus: []model.Model{as(longest(3))}, Plugins: plugins, Reps: 5001, Seed: 1, Workers: workers,
 			}
@@ -92,20 +96,35 @@ func TestBatchesGiveTheBitsOfSingleRuns(t *testing.T) {
 	}
 }
 
-func TestAWrappedRunIsCalledForEveryRun(t *testing.T) {
-	spec := longest(2).batched()
-	if batch.Of(spec) == nil {
-		t.Fatal("the model is not recognised")
-	}
-	var calls atomic.Int64
+// counted embeds a model that is solved in batches, and wraps its Run.
+type counted struct {
+	one
+	calls *atomic.Int64
+}
+
+func (c counted) Spec() (model.Spec, error) { return c.wrap(c.one.Spec()) }
+
+func (c counted) wrap(spec model.Spec, err error) (model.Spec, error) {
 	inner := spec.Run
 	spec.Run = func(r *model.Run) error {
-		calls.Add(1)
+		c.calls.Add(1)
 		return inner(r)
 	}
-	got := estimates(t, experiment.Study{Model: spec, Reps: 3000})
-	if want := estimates(t, experiment.Study{Model: longest(2).plain(), Reps: 3000}); got != want || calls.Load() != 3000 {
-		t.Errorf("%d calls for 3,000 runs gave\n%s, want\n%s", calls.Load(), got, want)
+	return spec, err
+}
+
+func TestAWrappedRunIsCalledForEveryRun(t *testing.T) {
+	c := counted{longest(2), new(atomic.Int64)}
+	described, err := c.wrap(model.Describe(&c.one))
+	if err != nil || batch.Of(described) == nil {
+		t.Fatalf("the model is not recognised: %v", err)
+	}
+	want := estimates(t, experiment.Study{Model: longest(2).plain(), Reps: 3000})
+	for _, m := range []model.Model{c, &c, described} {
+		got := estimates(t, experiment.Study{Model: m, Reps: 3000})
+		if calls := c.calls.Swap(0); got != want || calls != 3000 {
+			t.Errorf("%T: %d calls for 3,000 runs gave\n%s, want\n%s", m, calls, got, want)
+		}
 	}
 }
 
@@ -116,7 +135,7 @@ func TestAFailureNamesItsRun(t *testing.T) {
 		}
 		return [3]float64{1, 0, x}
 	})
-	failure := func(spec model.Spec, reps int64) *experiment.RunError {
+	failure := func(spec model.Model, reps int64) *experiment.RunError {
 		_, err := experiment.Run(t.Context(), experiment.Study{Model: spec, Reps: reps})
 		failed, ok := errors.AsType[*experiment.RunError](err)
 		if err != nil && !ok {

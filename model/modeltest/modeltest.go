@@ -37,6 +37,7 @@ const (
 //     but never read, or more draws than declared;
 //   - an output that breaks its declared kind, level or mean;
 //   - a draw that is read both by Next and by At, and so serves two purposes;
+//   - a line that calls [model.Keep] for two different values, and so gets one for both;
 //   - a warning in the trace, as the kernel gives for units never released and for
 //     a process left waiting for a resource, if the model calls sim.Trace(r.Log());
 //   - a parameter that changes the original model, has no effect on the copy or

@@ -24,6 +24,7 @@ func watch(spec model.Spec) error {
 	}
 	defer runner.Close()
 
+	runner.Audit()
 	var warnings bytes.Buffer
 	runner.Trace(new(zerolog.New(&warnings).Level(zerolog.WarnLevel)))
 	var fault error

@@ -63,9 +63,11 @@ func (d *day) run(c *centre, r *model.Run) error {
 	}
 	d.sim.Reset()
 	d.sim.Trace(r.Log())
+	out := r.Outputs()[:perDay+perPeriod*len(c.periods)] // a model that calls this one may have more
+	clear(out)
 	d.queue, d.ends = d.queue[:0], d.ends[:0]
 	d.state = state{
-		centre: c, path: c.arrivals.Start(busyness), out: r.Outputs(), log: r.Log(), traced: r.Traced(), current: -1,
+		centre: c, path: c.arrivals.Start(busyness), out: out, log: r.Log(), traced: r.Traced(), current: -1,
 		gaps: streams.At(arrivalStream), services: streams.At(serviceStream), patiences: streams.At(patienceStream),
 	}
 	d.shift()

@@ -95,7 +95,7 @@ func (m Model) Spec() (model.Spec, error) {
 		},
 		Outputs:  append(dayOutputs(), periodOutputs(c.names)...),
 		Metrics:  append(dayMetrics(), periodMetrics(c.names)...),
-		Run:      func(r *model.Run) error { return model.Keep(r, newDay).run(c, r) },
+		Run:      func(r *model.Run) error { return model.KeepFor(r, c, newDay).run(c, r) },
 		Example:  "agents+=1",
 		Warnings: c.warnings(),
 		Cost:     1000 + 90*c.calls*m.Busyness.Mean() + 60*float64(len(c.periods)),

@@ -27,7 +27,7 @@ type slopeScratch struct{ duration, start []delay.Dual }
 
 // recordSlopes repeats a finished run's forward pass with derivatives.
 func (p *project) recordSlopes(r *model.Run, slopes []delay.Slope) {
-	s := model.Keep(r, func() *slopeScratch {
+	s := model.KeepFor(r, p, func() *slopeScratch {
 		return &slopeScratch{make([]delay.Dual, p.size), make([]delay.Dual, p.size)}
 	})
 	for i := range s.duration {

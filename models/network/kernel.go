@@ -34,11 +34,12 @@ type simulation struct {
 }
 
 func (k *kernelProject) run(r *model.Run) error {
-	s := model.Keep(r, func() *simulation { return k.newSimulation(r) })
+	s := model.KeepFor(r, k, func() *simulation { return k.newSimulation(r) })
 	s.sim.Reset()
 	s.sim.Trace(r.Log())
 	draws, at := r.Streams().Batch()
 	out := r.Outputs()
+	clear(out[outCritical:][:k.size])
 	s.draw(draws.Variates[at:], draws.Runs)
 	k.sumPath(out[outCritical+k.size:][:min(1, len(k.path))], draws.Variates[at:], draws.Runs)
 	s.begin()

@@ -115,7 +115,7 @@ func (m Model) describe(durations []dist.Dist) model.Spec {
 func (m Model) remarks(streams []randstream.Spec) (notes, warnings []string) {
 	const mostWarnings = 3
 	notes = m.origin.notesFor(m.Deadline)
-	doubts, fixed, given := 0, 0, 0
+	warned, fixed, given := 0, 0, 0
 	for i, s := range streams {
 		if dist.IsConstant(s.Dist) {
 			fixed++
@@ -123,14 +123,14 @@ func (m Model) remarks(streams []randstream.Spec) (notes, warnings []string) {
 		if dist.IsConstant(m.Activities[i].Duration) {
 			given++
 		}
-		if doubt := delay.Doubt(s.Dist); doubt != "" {
-			if doubts++; doubts <= mostWarnings {
-				warnings = append(warnings, s.Name+": "+doubt)
+		if warning := delay.Warning(s.Dist); warning != "" {
+			if warned++; warned <= mostWarnings {
+				warnings = append(warnings, s.Name+": "+warning)
 			}
 		}
 	}
-	if doubts > mostWarnings {
-		warnings = append(warnings, fmt.Sprintf("there are such doubts about %d durations in all", doubts))
+	if warned > mostWarnings {
+		warnings = append(warnings, fmt.Sprintf("%d durations in all have such warnings", warned))
 	}
 	if m.Spread > 0 && given == 0 {
 		warnings = append(warnings, "spread has no effect, since no duration is fixed")
@@ -200,15 +200,15 @@ func (m Model) chooseEngine(spec *model.Spec, p *project, tails []float64) error
 		spec.Cost += 400 * activities
 		spec.Notes = append(spec.Notes, "resources go first to the activity with the longest remaining path; resources=off ignores them")
 		spec.Derive = func(param string) (func(*model.Run) error, error) {
-			return nil, delay.Refuse(param, "with resources the makespan jumps")
+			return nil, delay.NoDerivative(param, "with resources the makespan jumps")
 		}
 		return nil
 	case m.Engine != "des":
-		direct := &batch.Model{Outputs: len(spec.Outputs), NewSolver: p.newSolver}
+		direct := &batch.Model{Outputs: len(spec.Outputs), IsOwner: batch.Is[Model], NewSolver: p.newSolver}
 		if m.Engine != "direct" {
 			direct.Traced = kernel.run
 		}
-		spec.Run, spec.Cost = direct.Run, 80+20*activities+4*links
+		spec.Run, spec.Batch, spec.Cost = direct.Run, direct, 80+20*activities+4*links
 	}
 	spec.Derive = m.derive(p, spec.Run)
 	return nil

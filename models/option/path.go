@@ -51,7 +51,7 @@ func (p *pricer) run(r *model.Run) error {
 		}
 	}
 	out, average := r.Outputs(), sum/float64(p.Dates)
-	out[outAverage] = average
+	out[outPrice], out[outDigital], out[outAverage] = 0, 0, average
 	if average > p.Strike {
 		out[outDigital] = 1
 		if alive {
@@ -69,7 +69,7 @@ func (p *pricer) sensitivity(param string) (sensitivity, error) {
 		return sensitivity{}, err
 	}
 	if p.Barrier > 0 || param == "barrier" {
-		return sensitivity{}, delay.Refuse(param, "the payoff jumps at the barrier")
+		return sensitivity{}, delay.NoDerivative(param, "the payoff jumps at the barrier")
 	}
 	switch param {
 	case "spot":
@@ -83,7 +83,7 @@ func (p *pricer) sensitivity(param string) (sensitivity, error) {
 	case "maturity":
 		return sensitivity{drift: p.drift / p.Maturity, shock: p.shock / (2 * p.Maturity), logDiscount: -p.Rate}, nil
 	}
-	return sensitivity{}, delay.Refuse(param, "it is a whole number")
+	return sensitivity{}, delay.NoDerivative(param, "it is a whole number")
 }
 
 func (p *pricer) derive(param string) (func(*model.Run) error, error) {

@@ -20,7 +20,7 @@ func (m *Model) derive(given Model, param string) (func(*model.Run) error, error
 		}
 		arrivals := replay{stream: r.Streams().At(arrivalStream), slope: slopes[arrivalStream]}
 		services := replay{stream: r.Streams().At(serviceStream), slope: slopes[serviceStream]}
-		free := *model.Keep(r, func() *dualTimes { return new(make(dualTimes, m.usedServers())) })
+		free := *model.KeepFor(r, m, func() *dualTimes { return new(make(dualTimes, m.usedServers())) })
 		m.record(r.Slopes(), m.slopeTotals(&arrivals, &services, free))
 		return nil
 	}, nil

@@ -68,7 +68,7 @@ func (m *Model) usedServers() int { return min(m.Servers, m.total()) }
 // recursion of Kiefer and Wolfowitz.
 func (m *Model) runMulti(r *model.Run) error {
 	arrivals, services := r.Streams().At(arrivalStream), r.Streams().At(serviceStream)
-	free := *model.Keep(r, func() *freeTimes { return new(make(freeTimes, m.usedServers())) })
+	free := *model.KeepFor(r, m, func() *freeTimes { return new(make(freeTimes, m.usedServers())) })
 	clear(free)
 	var now float64
 	for range m.Warmup {

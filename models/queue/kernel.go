@@ -35,7 +35,7 @@ func (m *Model) newSimulation() *simulation {
 func (s *simulation) Close() { s.sim.Close() }
 
 func (m *Model) runKernel(r *model.Run) error {
-	s := model.Keep(r, m.newSimulation)
+	s := model.KeepFor(r, m, m.newSimulation)
 	s.sim.Reset()
 	s.sim.Trace(r.Log())
 	// Any number of customers may arrive at one time, and the run still ends.

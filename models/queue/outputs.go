@@ -1,9 +1,6 @@
 package queue
 
 import (
-	"math"
-
-	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/model"
 )
 
@@ -25,7 +22,7 @@ func (m Model) outputs() []model.Output {
 		outBusy:    {Name: "busy"},
 		outSpan:    {Name: "span"},
 	}
-	if !dist.IsConstant(m.Service) && !math.IsInf(m.Service.Variance(), 0) {
+	if m.hasControl {
 		outputs = append(outputs, model.Output{Name: "mean_service", Control: true, Mean: m.Service.Mean()})
 	}
 	return outputs
@@ -64,7 +61,7 @@ func (m *Model) record(out []float64, t totals) {
 	out[outLate] = t.late
 	out[outBusy] = (t.backlog + t.service) / float64(m.Servers)
 	out[outSpan] = t.span
-	if len(out) > outService {
+	if m.hasControl {
 		out[outService] = t.service / n
 	}
 }

@@ -42,6 +42,8 @@ type Model struct {
 	// Engine is "direct" for the recursion, "des" for processes on the kernel, and
 	// "auto" or empty for the recursion unless the run is traced.
 	Engine string
+
+	hasControl bool // set in the copy that makes the runs
 }
 
 // Default returns an M/M/1 queue at load 0.5 with 50 customers.
@@ -84,6 +86,7 @@ func (m Model) Spec() (model.Spec, error) {
 	}
 	q := m
 	q.Arrival, q.Service = delay.NonNegative(m.Arrival), delay.NonNegative(m.Service)
+	q.hasControl = !dist.IsConstant(q.Service) && !math.IsInf(q.Service.Variance(), 0)
 	spec := model.Spec{
 		Name:    "queue",
 		Summary: "a first-come, first-served queue with any distributions (GI/G/c)",
@@ -100,8 +103,8 @@ func (m Model) Spec() (model.Spec, error) {
 			"the load is %.4g, not below 1, so the queue need never settle: the results hold for this number of customers only", load))
 	}
 	for i, d := range []dist.Dist{m.Arrival, m.Service} {
-		if doubt := delay.Doubt(d); doubt != "" {
-			spec.Warnings = append(spec.Warnings, spec.Streams[i].Name+": "+doubt)
+		if warning := delay.Warning(d); warning != "" {
+			spec.Warnings = append(spec.Warnings, spec.Streams[i].Name+": "+warning)
 		}
 	}
 	return spec, nil

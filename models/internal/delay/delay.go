@@ -13,8 +13,8 @@ import (
 // Max is the greatest mean of a delay. Sums and squares of such stay finite.
 const Max = 1e15
 
-// Check returns an error unless d can be a length of time. It allows a lower
-// tail without end, like the normal's, whose negative draws the model sets to 0.
+// Check returns an error unless d can be a length of time. It allows an unbounded
+// lower tail, like the normal's, whose negative draws the model sets to 0.
 func Check(d dist.Dist) error {
 	if err := dist.Check(d); err != nil {
 		return err
@@ -41,8 +41,8 @@ func NonNegative(d dist.Dist) dist.Dist {
 	return dist.Clamp(d, 0, math.Inf(1))
 }
 
-// Doubt returns a warning about a distribution that passed Check, or "".
-func Doubt(d dist.Dist) string {
+// Warning returns a warning about a distribution that passed Check, or "".
+func Warning(d dist.Dist) string {
 	if math.IsInf(d.Variance(), 1) {
 		return "its variance is infinite, so the intervals may be far too narrow"
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // Steps, relative to the parameter. The first is small enough for a central
-// difference and large beside the error of a tabulated quantile. Over the second,
+// difference and much larger than the error of a tabulated quantile. Over the second,
 // a draw that moves visibly has jumped.
 const (
 	slopeStep = 1e-5
@@ -39,7 +39,7 @@ func Slopes(m model.Model, param string) ([]Slope, error) {
 		return nil, err
 	}
 	if at.Whole {
-		return nil, Refuse(param, "it is a whole number")
+		return nil, NoDerivative(param, "it is a whole number")
 	}
 	size := math.Abs(at.Value)
 	if size == 0 {
@@ -55,14 +55,14 @@ func Slopes(m model.Model, param string) ([]Slope, error) {
 	}
 	for _, probe := range probes {
 		if probe.jumps() {
-			return nil, Refuse(param, "the draws jump as it changes")
+			return nil, NoDerivative(param, "the draws jump as it changes")
 		}
 	}
 	return slopes, nil
 }
 
-// Refuse returns the error for a parameter that has no sample derivative.
-func Refuse(param, because string) error {
+// NoDerivative returns the error for a parameter that has no sample derivative.
+func NoDerivative(param, because string) error {
 	return fmt.Errorf("no sample derivative in %s: %s; use finite differences", param, because)
 }
 

@@ -1,0 +1,2 @@
+// Package alltest has the tests that apply to several built-in models.
+package alltest
