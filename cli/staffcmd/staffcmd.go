@@ -1,5 +1,5 @@
-// Package staffcmd is the "staff" subcommand. It stands apart from package cli,
-// which knows no particular model.
+// Package staffcmd is the "staff" subcommand, for [cli.App.Commands]. It is apart
+// from package cli, which links no particular model. Package staffing does its work.
 package staffcmd
 
 import (
@@ -19,6 +19,8 @@ import (
 	"github.com/desrun/desrun/models/callcenter"
 )
 
+const defaultLevel = 0.95
+
 type command struct {
 	input                                       input.Reader
 	set                                         []string
@@ -30,9 +32,10 @@ type command struct {
 	out, format                                 string
 }
 
-// New returns the subcommand.
-func New() *cobra.Command {
-	c := &command{level: flagvalue.Share{Value: 0.95}, shrinkage: flagvalue.Share{AllowZero: true}}
+// Command returns the subcommand. The program should have the model "callcenter"
+// too, since the result shows a command that uses it.
+func Command() *cobra.Command {
+	c := &command{level: flagvalue.Share{Value: defaultLevel}, shrinkage: flagvalue.Share{AllowZero: true}}
 	cmd := &cobra.Command{
 		Use: "staff [FILE]", Short: "Find few agents per period that reach a service level",
 		Args: cobra.MaximumNArgs(1), RunE: c.run,
@@ -69,22 +72,23 @@ func (c *command) run(cmd *cobra.Command, args []string) error {
 		}
 		defer plan.Discard()
 	}
-	result, err := staffing.Run(cmd.Context(), centre, options)
+	found, err := staffing.Run(cmd.Context(), centre, options)
 	if errors.Is(err, staffing.ErrUnreachable) {
 		return exit.Failure(err)
 	}
 	if err != nil {
 		return err
 	}
-	result.Notes = slices.Concat(result.Notes, c.input.Notes)
+	r := result{Result: found, program: cmd.Root().Name()}
+	r.Notes = slices.Concat(r.Notes, c.input.Notes)
 	if plan != nil {
-		if err = plan.Finish(result.WritePlan); err == nil {
-			result.File = c.out
+		if err = plan.Finish(r.WritePlan); err == nil {
+			r.file = c.out
 		}
 	}
-	write := result.WriteText
+	write := r.writeText
 	if c.format == "json" {
-		write = result.WriteJSON
+		write = r.writeJSON
 	}
 	return exit.Failure(errors.Join(err, write(cmd.OutOrStdout())))
 }
@@ -103,16 +107,14 @@ func (c *command) read(cmd *cobra.Command, path string) (centre callcenter.Model
 	default:
 		return centre, o, fmt.Errorf("the call centre became a %T", m)
 	}
-	var file *model.File
 	if path != "" {
 		src, err := c.input.Source(path)
 		if err != nil {
 			return centre, o, err
 		}
-		file = new(model.File(src))
-	}
-	if o, err = staffing.Defaults(file); err != nil {
-		return centre, o, err
+		if o, err = staffing.ReadOptions(model.File(src)); err != nil {
+			return centre, o, err
+		}
 	}
 	if cmd.Flags().Changed("target") {
 		o.Target = c.target.Value

@@ -24,6 +24,6 @@ func app() cli.App {
 	return cli.App{
 		Name: "desrun", Version: version,
 		Models:   []model.Model{callcenter.Default(), queue.Default(), network.Default(), option.Default(), heat.Default(), sir.Default()},
-		Commands: []*cobra.Command{staffcmd.New()},
+		Commands: []*cobra.Command{staffcmd.Command()},
 	}
 }

@@ -1,7 +1,6 @@
 package staffing
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/desrun/desrun/internal/planfile"
@@ -11,7 +10,7 @@ import (
 
 // Options say what a plan must achieve, and how to confirm it. Shares are fractions.
 type Options struct {
-	Target       float64 // the day's service level
+	Target       float64 // the day's service level; 0 means 0.8
 	PeriodTarget float64 // the service level of every period with calls; 0 for none
 	MaxAbandon   float64 // a cap on the day's abandonment; 0 for none
 	Shrinkage    float64 // the share of paid time that is not spent on duty
@@ -32,17 +31,14 @@ const (
 	maxShrinkage  = 0.99
 )
 
-// Defaults returns a target of 0.8 and no shrinkage, unless the file, which may
-// be nil, states its own.
-func Defaults(file *model.File) (Options, error) {
-	if file == nil {
-		return Options{Target: defaultTarget}, nil
-	}
-	plan, err := planfile.Read(table.Source{Name: file.Name, Data: file.Data, Sheet: file.Sheet, Columns: file.Columns}, "")
+// ReadOptions returns the Target and Shrinkage that a call centre's file states.
+// What it leaves out is 0.
+func ReadOptions(file model.File) (Options, error) {
+	plan, err := planfile.Read(table.Source(file), "")
 	if err != nil {
 		return Options{}, err
 	}
-	return Options{Target: cmp.Or(plan.Target, defaultTarget), Shrinkage: plan.Shrinkage}, nil
+	return Options{Target: plan.Target, Shrinkage: plan.Shrinkage}, nil
 }
 
 func (o Options) check() error {
@@ -61,8 +57,6 @@ func (o Options) check() error {
 		}
 	}
 	switch {
-	case o.Target == 0:
-		return fmt.Errorf("the target must be above 0, such as %g", defaultTarget)
 	case o.Shrinkage > maxShrinkage:
 		return fmt.Errorf("the shrinkage must be at most %g, not %g", maxShrinkage, o.Shrinkage)
 	case o.Workers < 0:

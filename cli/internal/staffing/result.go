@@ -10,6 +10,7 @@ import (
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/internal/erlang"
 	"github.com/desrun/desrun/internal/planfile"
+	"github.com/desrun/desrun/models/callcenter"
 	"github.com/desrun/desrun/stats"
 	"github.com/desrun/desrun/vr"
 )
@@ -19,16 +20,18 @@ type Result struct {
 	Options       Options // with the defaults filled in
 	Plan, ErlangC Plan
 
-	// Changes are the parameters, as NAME=VALUE, that the plan file does not carry.
+	// Model is the call centre with the plan's agents, as it was confirmed. It ends
+	// with the last period that has calls.
+	Model callcenter.Model
+	// Changes are the parameters, as NAME=VALUE, that make Model from the file of WritePlan.
 	Changes []string
-	// ConfirmSeed is the seed of the days on which both plans were measured.
-	ConfirmSeed     uint64
+	// ConfirmSeed is the seed of the days on which both plans were measured. With it,
+	// Options.Reps and vr.Controls, a study of Model gives the plan's figures again.
+	ConfirmSeed uint64
+	// Notes say what was done, and Warnings what may make the answer wrong.
 	Notes, Warnings []string
-	// File is the name under which the caller saved the plan, if it did. The
-	// written results use it in the command that repeats the confirmation.
-	File string
 
-	forecast *forecast
+	file planfile.Plan // with the plan's agents
 }
 
 // Plan is agents by period, with what they achieve in simulation.
@@ -41,25 +44,33 @@ type Plan struct {
 	// Meets says that the whole intervals are on the right side of all targets.
 	Meets bool
 
-	doubts []string // about the intervals
+	warnings []string // about the intervals
 }
 
 // Period is one period of a plan.
 type Period struct {
+	Name         string  // its start, such as 09:30
+	Calls        float64 // expected, on a day of busyness 1
 	Agents       int
 	HeadCount    int            // after shrinkage
 	ServiceLevel stats.Interval // NaN if it has no calls
 }
 
-func (p *planner) result(plan, usual Plan, seed uint64) *Result {
+func (p *planner) result(plan, erlangC Plan, seed uint64) *Result {
+	file := p.file
+	file.Agents = make([]int, len(plan.Periods))
+	for i, period := range plan.Periods {
+		file.Agents[i] = period.Agents
+	}
 	return &Result{
-		Options: p.options, Plan: plan, ErlangC: usual, Changes: p.changes, ConfirmSeed: seed,
-		Notes: p.notes, Warnings: slices.Concat(p.warnings, p.neglect(plan), plan.doubts), forecast: p.forecast,
+		Options: p.options, Plan: plan, ErlangC: erlangC, Changes: p.changes, ConfirmSeed: seed,
+		Model: p.staffed(slices.Clone(file.Agents[:p.periods()])), file: file,
+		Notes: p.notes, Warnings: slices.Concat(p.warnings, p.weakPeriods(plan), plan.warnings),
 	}
 }
 
-// neglect warns of periods that the day's service level hides.
-func (p *planner) neglect(plan Plan) []string {
+// weakPeriods warns of periods that the day's service level hides.
+func (p *planner) weakPeriods(plan Plan) []string {
 	var names []string
 	for i, period := range plan.Periods {
 		if period.ServiceLevel.High < p.options.Target/2 {
@@ -88,13 +99,13 @@ func (p *planner) measure(ctx context.Context, agents []int, seed uint64) (Plan,
 	}
 	plan := Plan{
 		ServiceLevel: metrics["service_level"], AbandonRate: metrics["abandon_rate"],
-		MeanWait: metrics["mean_wait"], Occupancy: metrics["occupancy"], doubts: study.Warnings,
+		MeanWait: metrics["mean_wait"], Occupancy: metrics["occupancy"], warnings: study.Warnings,
 	}
 	plan.Meets = plan.ServiceLevel.Low >= o.Target && (p.wanted.abandoned == 1 || plan.AbandonRate.High <= o.MaxAbandon)
 
 	nan, names := math.NaN(), p.model.PeriodNames()
 	for i, calls := range p.file.Calls {
-		period := Period{ServiceLevel: stats.Interval{Estimate: nan, StdError: nan, Low: nan, High: nan}}
+		period := Period{Name: p.names[i], Calls: calls, ServiceLevel: stats.Interval{Estimate: nan, StdError: nan, Low: nan, High: nan}}
 		if i < len(agents) {
 			period.Agents, period.HeadCount = agents[i], erlang.HeadCount(agents[i], o.Shrinkage)
 		}
@@ -112,11 +123,4 @@ func (p *planner) measure(ctx context.Context, agents []int, seed uint64) (Plan,
 }
 
 // WritePlan writes the plan as a CSV file that the call-centre model loads.
-func (r *Result) WritePlan(w io.Writer) error {
-	file := r.forecast.file
-	file.Agents = make([]int, len(r.Plan.Periods))
-	for i, period := range r.Plan.Periods {
-		file.Agents[i] = period.Agents
-	}
-	return planfile.Write(w, file)
-}
+func (r *Result) WritePlan(w io.Writer) error { return planfile.Write(w, r.file) }

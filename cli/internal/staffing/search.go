@@ -14,13 +14,13 @@ type limits struct {
 	periods           []float64 // missed in each
 }
 
-// strain is above 1 when the counts of a day break a limit.
-func (l *limits) strain(day counts) float64 {
-	strain := day.missed / l.missed
+// usage is the largest share of a limit that a day's counts use. Above 1, they break it.
+func (l *limits) usage(day counts) float64 {
+	usage := day.missed / l.missed
 	if l.abandoned < 1 {
-		strain = max(strain, day.abandoned/l.abandoned)
+		usage = max(usage, day.abandoned/l.abandoned)
 	}
-	return strain / max(1, day.calls)
+	return usage / max(1, day.calls)
 }
 
 func (l *limits) failsIn(period int, c counts) bool { return c.missed > l.periods[period]*c.calls }
@@ -34,10 +34,10 @@ func (l *limits) failingPeriods(t *trial) (periods []int) {
 	return periods
 }
 
-func (l *limits) met(t *trial) bool { return l.strain(t.day) <= 1 && len(l.failingPeriods(t)) == 0 }
+func (l *limits) met(t *trial) bool { return l.usage(t.day) <= 1 && len(l.failingPeriods(t)) == 0 }
 
 // A search is a local search for few agents within limits. It predicts what moves
-// will do, but takes only those that a simulation of the whole plan bears out.
+// will do, but takes only those that a simulation of the whole plan confirms.
 type search struct {
 	*simulator
 	limits limits
@@ -67,7 +67,7 @@ func (s *search) start(ctx context.Context, target float64) (best *trial, err er
 			}
 			i, tried = len(tried), append(tried, t)
 		}
-		if s.limits.strain(tried[i].day) <= 1 {
+		if s.limits.usage(tried[i].day) <= 1 {
 			best, high = tried[i], scale
 		} else {
 			low = scale
@@ -147,7 +147,7 @@ func (s *search) repair(ctx context.Context, t *trial) (_ *trial, err error) {
 	return t, err
 }
 
-// trim takes away the agents that are missed least, or returns nil if none can go.
+// trim takes away the agents that matter least, or returns nil if none can go.
 func (s *search) trim(ctx context.Context, t *trial, fewer []move) (*trial, error) {
 	for n := s.prefix(t, fewer, true); n > 0; n /= 2 {
 		if next, err := s.try(ctx, moved(t.agents, fewer[:n])); err != nil || s.limits.met(next) {
@@ -168,7 +168,7 @@ func (s *search) exchange(ctx context.Context, t *trial, fewer []move) (*trial, 
 		return nil, err
 	}
 	var pairs []move
-	strain, taken := s.limits.strain(t.day), make([]bool, len(t.agents))
+	usage, taken := s.limits.usage(t.day), make([]bool, len(t.agents))
 	for len(more) > 0 && len(fewer) > 0 {
 		to, from := more[0], fewer[0]
 		switch {
@@ -176,7 +176,7 @@ func (s *search) exchange(ctx context.Context, t *trial, fewer []move) (*trial, 
 			more = more[1:]
 		case taken[from.period] || from.period == to.period:
 			fewer = fewer[1:]
-		case s.limits.strain(t.day.plus(to.effect).plus(from.effect)) < strain:
+		case s.limits.usage(t.day.plus(to.effect).plus(from.effect)) < usage:
 			pairs, taken[to.period], taken[from.period] = append(pairs, to, from), true, true
 		default:
 			more = nil
@@ -184,7 +184,7 @@ func (s *search) exchange(ctx context.Context, t *trial, fewer []move) (*trial, 
 	}
 	for n := len(pairs) / 2; n > 0; n /= 2 {
 		next, err := s.try(ctx, moved(t.agents, pairs[:2*n]))
-		if err != nil || s.limits.met(next) && s.limits.strain(next.day) < strain {
+		if err != nil || s.limits.met(next) && s.limits.usage(next.day) < usage {
 			return next, err
 		}
 	}
@@ -196,7 +196,7 @@ func (s *search) exchange(ctx context.Context, t *trial, fewer []move) (*trial, 
 func (s *search) prefix(t *trial, moves []move, within bool) int {
 	day := t.day
 	for i, m := range moves {
-		if day = day.plus(m.effect); s.limits.strain(day) <= 1 != within {
+		if day = day.plus(m.effect); s.limits.usage(day) <= 1 != within {
 			return i
 		}
 	}
@@ -250,7 +250,7 @@ func (s *search) probe(ctx context.Context, t *trial, step int) ([]move, error) 
 		}
 	}
 	slices.SortStableFunc(all, func(a, b move) int {
-		return cmp.Compare(s.limits.strain(t.day.plus(a.effect)), s.limits.strain(t.day.plus(b.effect)))
+		return cmp.Compare(s.limits.usage(t.day.plus(a.effect)), s.limits.usage(t.day.plus(b.effect)))
 	})
 	return all, nil
 }

@@ -2,8 +2,8 @@
 // service level. The plan is good, but is not proved to be the best.
 //
 // [Run] starts from Erlang A, and moves agents while simulating every plan on the
-// same days. Those days flatter the plan chosen on them, so it measures that plan
-// on others, corrects its aim by the difference and a margin, and searches again.
+// same days. A plan looks too good on the days that chose it, so Run measures it on
+// others, corrects the search's limits by the difference and a margin, and searches again.
 // A plan is returned only when, on days not used before, the whole interval of
 // every figure asked for is on the right side of its target.
 package staffing
@@ -47,17 +47,17 @@ func (p *planner) run(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	usual, err := p.measure(ctx, p.erlangC(max(p.options.Target, p.options.PeriodTarget)), seed)
+	erlangC, err := p.measure(ctx, p.erlangC(max(p.options.Target, p.options.PeriodTarget)), seed)
 	if err != nil {
 		return nil, err
 	}
-	if usual.Meets && usual.AgentHours < plan.AgentHours {
-		plan = usual
+	if erlangC.Meets && erlangC.AgentHours < plan.AgentHours {
+		plan = erlangC
 	}
-	return p.result(plan, usual, seed), nil
+	return p.result(plan, erlangC, seed), nil
 }
 
-// A planner steers a search by measuring its plans on fresh days.
+// A planner corrects a search by measuring its plans on fresh days.
 type planner struct {
 	search
 	options Options
@@ -68,6 +68,7 @@ func newPlanner(m callcenter.Model, o Options) (*planner, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
+	o.Target = cmp.Or(o.Target, defaultTarget)
 	f, err := newForecast(m, o)
 	if err != nil {
 		return nil, err
@@ -110,18 +111,18 @@ func (p *planner) confirmed(ctx context.Context) (Plan, uint64, error) {
 		}
 		seed := p.options.Seed + attempt
 		plan, err := p.measure(ctx, t.agents, seed)
-		// The first measurement only corrects the aim, which may also save agents.
+		// The first measurement only corrects the limits, which may also save agents.
 		if err != nil || attempt > 0 && plan.Meets {
 			return plan, seed, err
 		}
-		p.aim(t, plan, attempt == 0)
+		p.correctLimits(t, plan, attempt == 0)
 	}
 	return Plan{}, 0, fmt.Errorf("%w: no plan could be confirmed on %d days; relax it, or raise --reps", ErrUnreachable, p.options.Reps)
 }
 
-// aim corrects the search's limits by how its trial of a plan differs from a
+// correctLimits shifts the search's limits by how its trial of a plan differs from a
 // measurement. After the first time, it only tightens those that were broken.
-func (p *planner) aim(t *trial, measured Plan, first bool) {
+func (p *planner) correctLimits(t *trial, measured Plan, first bool) {
 	// correct reports whether the limit was broken in a way that the search's days cannot show.
 	correct := func(limit *float64, wanted, seen, calls float64, share stats.Interval) (unseen bool) {
 		broken := !(share.High <= wanted)

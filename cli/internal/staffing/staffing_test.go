@@ -1,9 +1,9 @@
 package staffing
 
 import (
-	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -130,25 +130,35 @@ func TestSavedPlanRepeatsTheFigures(t *testing.T) {
 		"service=gamma(shape=2,mean=150); calls.2=20; patience=100": 2,
 	} {
 		r := staff(t, load(smallDay, changes), Options{Target: 0.8, Reps: 200, Seed: 5})
-		again := must(experiment.Run(t.Context(), experiment.Study{
-			Model: saved(t, r), Plugins: []experiment.Plugin{vr.Controls{}}, Reps: 200, Seed: r.ConfirmSeed,
-		}))
-		if got := estimate(again, "service_level").Interval; got != r.Plan.ServiceLevel || len(r.Changes) != want {
-			t.Errorf("%q: with %q the file gives %+v, want %+v", changes, r.Changes, got, r.Plan.ServiceLevel)
+		for _, m := range []callcenter.Model{saved(t, r), r.Model} {
+			again := must(experiment.Run(t.Context(), experiment.Study{
+				Model: m, Plugins: []experiment.Plugin{vr.Controls{}}, Reps: 200, Seed: r.ConfirmSeed,
+			}))
+			if got := estimate(again, "service_level").Interval; got != r.Plan.ServiceLevel || len(r.Changes) != want {
+				t.Errorf("%q: with %q a study gives %+v, want %+v", changes, r.Changes, got, r.Plan.ServiceLevel)
+			}
 		}
 	}
 }
 
 func TestWorkersDoNotMatter(t *testing.T) {
-	var outputs [2]bytes.Buffer
+	var plans [2]string
 	for i, workers := range []int{1, 3} {
 		r := staff(t, load(smallDay, "busyness=gamma(shape=8,mean=1)"), Options{Target: 0.8, Reps: 200, Workers: workers})
-		if err := r.WriteJSON(&outputs[i]); err != nil {
-			t.Fatal(err)
-		}
+		plans[i] = fmt.Sprintf("%+v\n%+v", r.Plan, r.ErlangC)
 	}
-	if a, b := outputs[0].String(), outputs[1].String(); a != b {
-		t.Errorf("one worker gives\n%s\nand three\n%s", a, b)
+	if plans[0] != plans[1] {
+		t.Errorf("one worker gives\n%s\nand three\n%s", plans[0], plans[1])
+	}
+}
+
+func TestPlanFile(t *testing.T) {
+	p := must(newPlanner(load("start,calls,aht\n09:00,100,180\n09:30,0,180\n", "patience=exp(mean=300); balk=0.1"), Options{Shrinkage: 0.3}))
+	var got strings.Builder
+	err := p.result(Plan{Periods: []Period{{Agents: 12}, {}}}, Plan{}, 1).WritePlan(&got)
+	const want = "start,calls,agents,aht,threshold_seconds,target,shrinkage\n09:00,100,12,180,20,0.8,0.3\n09:30,0,0,180,20,0.8,0.3\n"
+	if err != nil || got.String() != want {
+		t.Errorf("got %q, %v", &got, err)
 	}
 }
 
@@ -157,7 +167,6 @@ func TestRefusals(t *testing.T) {
 		"choose a target below 1": {Target: 1},
 		"raise --reps":            {Target: 0.8, PeriodTarget: 1 - 1e-9},
 		"write 80% as 0.8":        {Target: 80},
-		"target must be above 0":  {},
 		"abandonment cap":         {Target: 0.8, MaxAbandon: math.NaN()},
 		"shrinkage":               {Target: 0.8, Shrinkage: 1},
 		"reps must be":            {Target: 0.8, Reps: 3},
@@ -178,13 +187,10 @@ func TestCancel(t *testing.T) {
 	}
 }
 
-func TestDefaultsFromFile(t *testing.T) {
+func TestReadOptions(t *testing.T) {
 	file := model.File{Name: "day.csv", Data: []byte("start,calls,target,shrinkage\n09:00,5,0.9,0.25\n10:00,5,0.9,0.25\n")}
-	if got := must(Defaults(&file)); got != (Options{Target: 0.9, Shrinkage: 0.25}) {
+	if got := must(ReadOptions(file)); got != (Options{Target: 0.9, Shrinkage: 0.25}) {
 		t.Errorf("got %+v", got)
-	}
-	if got := must(Defaults(nil)); got != (Options{Target: 0.8}) {
-		t.Errorf("without a file, got %+v", got)
 	}
 }
 
@@ -195,7 +201,7 @@ func TestPublicFiles(t *testing.T) {
 	}
 	for _, name := range []string{"bank-wednesday.csv", "curva-30min.xlsx", "planner-template.csv", "service-desk.csv"} {
 		file := model.File{Name: name, Data: must(os.ReadFile(filepath.Join(dir, "callcenter", name)))}
-		o := must(Defaults(&file))
+		o := must(ReadOptions(file))
 		o.Reps = minReps
 		r := staff(t, must(callcenter.Default().Load(file)).(callcenter.Model), o)
 		if r.Plan.ServiceLevel.Low < 0.8 || len(r.Changes) > 0 || !slices.Equal(saved(t, r).Agents, agentsOf(r.Plan)) {

@@ -1,4 +1,4 @@
-package staffing
+package staffcmd
 
 import (
 	"cmp"
@@ -11,13 +11,21 @@ import (
 
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/cli/internal/shell"
+	"github.com/desrun/desrun/cli/internal/staffing"
 	"github.com/desrun/desrun/internal/textutil"
 	"github.com/desrun/desrun/stats"
 )
 
-// Args returns the arguments of the desrun command that repeats the plan's figures.
-func (r *Result) Args() []string {
-	file := cmp.Or(r.File, "plan.csv")
+// result is a plan, and what is needed to print the command that repeats it.
+type result struct {
+	*staffing.Result
+	program string
+	file    string // where the plan was saved, if it was
+}
+
+// args returns the arguments of the command that repeats the plan's figures.
+func (r result) args() []string {
+	file := cmp.Or(r.file, "plan.csv")
 	if strings.HasPrefix(file, "-") {
 		file = "./" + file
 	}
@@ -32,20 +40,20 @@ func (r *Result) Args() []string {
 	return args
 }
 
-// WriteText writes the result for people, with the answer first.
-func (r *Result) WriteText(w io.Writer) error {
+// writeText writes the result for people, with the answer first.
+func (r result) writeText(w io.Writer) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s agent-hours reach %s.\n%s\n\n", number(r.Plan.AgentHours), r.targets(), r.comparison())
 	b.WriteString(r.summary() + "\n")
 	r.writePeriods(&b)
 	fmt.Fprintf(&b, "\nBoth plans were simulated on %d days that the search had not seen, with %s intervals.\n", r.Options.Reps, percent(r.Options.Level))
 	b.WriteString("A plan with fewer agents may exist.\n")
-	if r.File == "" {
+	if r.file == "" {
 		b.WriteString("To repeat its figures, save it with --out plan.csv and run:\n")
 	} else {
 		b.WriteString("To repeat its figures:\n")
 	}
-	fmt.Fprintf(&b, "  desrun %s\n", textutil.Printable(shell.Join(r.Args()...)))
+	fmt.Fprintf(&b, "  %s %s\n", r.program, textutil.Printable(shell.Join(r.args()...)))
 	for _, note := range r.Notes {
 		fmt.Fprintf(&b, "note: %s\n", textutil.Printable(note))
 	}
@@ -56,9 +64,9 @@ func (r *Result) WriteText(w io.Writer) error {
 	return err
 }
 
-func (r *Result) targets() string {
+func (r result) targets() string {
 	o := r.Options
-	text := fmt.Sprintf("%s of calls answered within %s s", percent(o.Target), number(r.forecast.model.Threshold))
+	text := fmt.Sprintf("%s of calls answered within %s s", percent(o.Target), number(r.Model.Threshold))
 	if o.PeriodTarget > 0 {
 		text += fmt.Sprintf(", %s in every period", percent(o.PeriodTarget))
 	}
@@ -68,7 +76,7 @@ func (r *Result) targets() string {
 	return text
 }
 
-func (r *Result) comparison() string {
+func (r result) comparison() string {
 	text := "The Erlang C plan takes as many"
 	switch extra := r.ErlangC.AgentHours - r.Plan.AgentHours; {
 	case extra > 0:
@@ -82,28 +90,28 @@ func (r *Result) comparison() string {
 	return text + ", and could not be confirmed to reach that."
 }
 
-func (r *Result) summary() string {
+func (r result) summary() string {
 	rows := output.Table{{"", "plan", "Erlang C"}}
-	row := func(name string, cell func(Plan) string) {
+	row := func(name string, cell func(staffing.Plan) string) {
 		rows = append(rows, []string{name, cell(r.Plan), cell(r.ErlangC)})
 	}
-	row("agent-hours", func(p Plan) string { return number(p.AgentHours) })
+	row("agent-hours", func(p staffing.Plan) string { return number(p.AgentHours) })
 	if shrinkage := r.Options.Shrinkage; shrinkage > 0 {
-		row("paid hours at "+percent(shrinkage)+" shrinkage", func(p Plan) string { return number(p.PaidHours) })
+		row("paid hours at "+percent(shrinkage)+" shrinkage", func(p staffing.Plan) string { return number(p.PaidHours) })
 	}
-	row("peak head count", func(p Plan) string { return strconv.Itoa(p.PeakHeadCount) })
-	row("service level", func(p Plan) string { return interval(p.ServiceLevel, 100, "%") })
-	if r.forecast.callersLeave() {
-		row("abandoned", func(p Plan) string { return interval(p.AbandonRate, 100, "%") })
+	row("peak head count", func(p staffing.Plan) string { return strconv.Itoa(p.PeakHeadCount) })
+	row("service level", func(p staffing.Plan) string { return interval(p.ServiceLevel, 100, "%") })
+	if r.Model.Patience != nil || r.Model.Balk > 0 {
+		row("abandoned", func(p staffing.Plan) string { return interval(p.AbandonRate, 100, "%") })
 	}
-	row("mean wait", func(p Plan) string { return interval(p.MeanWait, 1, " s") })
-	row("occupancy", func(p Plan) string { return interval(p.Occupancy, 100, "%") })
+	row("mean wait", func(p staffing.Plan) string { return interval(p.MeanWait, 1, " s") })
+	row("occupancy", func(p staffing.Plan) string { return interval(p.Occupancy, 100, "%") })
 	var t output.Text
 	t.Table(rows)
 	return t.String()
 }
 
-func (r *Result) writePeriods(b *strings.Builder) {
+func (r result) writePeriods(b *strings.Builder) {
 	w := tabwriter.NewWriter(b, 0, 0, 2, ' ', tabwriter.AlignRight)
 	cells := func(agents, heads, level string) string {
 		if r.Options.Shrinkage > 0 {
@@ -111,7 +119,7 @@ func (r *Result) writePeriods(b *strings.Builder) {
 		}
 		return agents + "\t" + level + "\t"
 	}
-	period := func(p Period) string {
+	period := func(p staffing.Period) string {
 		level := "-"
 		if !math.IsNaN(p.ServiceLevel.Estimate) {
 			level = fmt.Sprintf("%.0f%%", 100*p.ServiceLevel.Estimate)
@@ -119,8 +127,8 @@ func (r *Result) writePeriods(b *strings.Builder) {
 		return cells(strconv.Itoa(p.Agents), strconv.Itoa(p.HeadCount), level)
 	}
 	fmt.Fprintln(w, "start\tcalls\t"+cells("agents", "heads", "in time")+cells("  Erlang C", "heads", "in time"))
-	for i, name := range r.forecast.names {
-		fmt.Fprintf(w, "%s\t%s\t%s%s\n", name, number(r.forecast.file.Calls[i]), period(r.Plan.Periods[i]), period(r.ErlangC.Periods[i]))
+	for i, p := range r.Plan.Periods {
+		fmt.Fprintf(w, "%s\t%s\t%s%s\n", p.Name, number(p.Calls), period(p), period(r.ErlangC.Periods[i]))
 	}
 	_ = w.Flush() // a Builder cannot fail
 }

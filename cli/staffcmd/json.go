@@ -1,4 +1,4 @@
-package staffing
+package staffcmd
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/staffing"
 	"github.com/desrun/desrun/stats"
 )
 
@@ -54,19 +55,24 @@ type jsonInterval struct {
 	High     output.Number `json:"high"`
 }
 
-// WriteJSON writes the result for programs. What is unknown or not asked for is null.
-func (r *Result) WriteJSON(w io.Writer) error {
-	o, f := r.Options, r.forecast
+// writeJSON writes the result for programs. What is unknown or not asked for is null.
+func (r result) writeJSON(w io.Writer) error {
+	o := r.Options
+	var starts []string
+	var calls []float64
+	for _, period := range r.Plan.Periods {
+		starts, calls = append(starts, period.Name), append(calls, period.Calls)
+	}
 	return output.WriteJSON(w, jsonResult{
 		Format: jsonFormat, Model: "callcenter", Seed: o.Seed, Level: o.Level, Reps: o.Reps,
 		Target: o.Target, PeriodTarget: ifAsked(o.PeriodTarget), MaxAbandon: ifAsked(o.MaxAbandon),
-		Shrinkage: o.Shrinkage, Threshold: f.model.Threshold, Period: f.file.Period, Starts: f.names, Calls: f.file.Calls,
-		Plan: planJSON(r.Plan), ErlangC: planJSON(r.ErlangC), Reproduce: r.Args(),
+		Shrinkage: o.Shrinkage, Threshold: r.Model.Threshold, Period: r.Model.Period, Starts: starts, Calls: calls,
+		Plan: planJSON(r.Plan), ErlangC: planJSON(r.ErlangC), Reproduce: r.args(),
 		Set: append([]string{}, r.Changes...), Notes: append([]string{}, r.Notes...), Warnings: append([]string{}, r.Warnings...),
 	})
 }
 
-func planJSON(p Plan) jsonPlan {
+func planJSON(p staffing.Plan) jsonPlan {
 	j := jsonPlan{
 		AgentHours: p.AgentHours, PaidHours: p.PaidHours, PeakHeadCount: p.PeakHeadCount, Meets: p.Meets,
 		ServiceLevel: intervalJSON(p.ServiceLevel), AbandonRate: intervalJSON(p.AbandonRate),
