@@ -5,7 +5,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/desrun/desrun/cli"
-	"github.com/desrun/desrun/cli/staffcmd"
+	"github.com/desrun/desrun/cli/staff"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/models/callcenter"
 	"github.com/desrun/desrun/models/heat"
@@ -24,6 +24,6 @@ func app() cli.App {
 	return cli.App{
 		Name: "desrun", Version: version,
 		Models:   []model.Model{callcenter.Default(), queue.Default(), network.Default(), option.Default(), heat.Default(), sir.Default()},
-		Commands: []*cobra.Command{staffcmd.Command()},
+		Commands: []*cobra.Command{staff.Command()},
 	}
 }

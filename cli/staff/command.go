@@ -1,6 +1,6 @@
-// Package staffcmd is the "staff" subcommand, for [cli.App.Commands]. It is apart
+// Package staff is the "staff" subcommand, for [cli.App.Commands]. It is apart
 // from package cli, which links no particular model. Package staffing does its work.
-package staffcmd
+package staff
 
 import (
 	"errors"
@@ -14,9 +14,9 @@ import (
 	"github.com/desrun/desrun/cli/internal/flagvalue"
 	"github.com/desrun/desrun/cli/internal/input"
 	"github.com/desrun/desrun/cli/internal/output"
-	"github.com/desrun/desrun/cli/internal/staffing"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/models/callcenter"
+	"github.com/desrun/desrun/staffing"
 )
 
 const defaultLevel = 0.95

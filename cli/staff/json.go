@@ -1,4 +1,4 @@
-package staffcmd
+package staff
 
 import (
 	"cmp"
@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/desrun/desrun/cli/internal/output"
-	"github.com/desrun/desrun/cli/internal/staffing"
+	"github.com/desrun/desrun/staffing"
 	"github.com/desrun/desrun/stats"
 )
 

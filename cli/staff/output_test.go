@@ -1,4 +1,4 @@
-package staffcmd
+package staff
 
 import (
 	"flag"
@@ -10,8 +10,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/desrun/desrun/cli/internal/staffing"
 	"github.com/desrun/desrun/models/callcenter"
+	"github.com/desrun/desrun/staffing"
 	"github.com/desrun/desrun/stats"
 )
 

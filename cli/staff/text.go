@@ -1,4 +1,4 @@
-package staffcmd
+package staff
 
 import (
 	"cmp"
@@ -11,8 +11,8 @@ import (
 
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/cli/internal/shell"
-	"github.com/desrun/desrun/cli/internal/staffing"
 	"github.com/desrun/desrun/internal/textutil"
+	"github.com/desrun/desrun/staffing"
 	"github.com/desrun/desrun/stats"
 )
 
