@@ -99,16 +99,8 @@ func build(version, target, profile string) (name string, archive []byte, err er
 
 // gather fills dir with the manual, the sample files and the licences.
 func gather(dir string, env []string) error {
-	for _, folder := range []string{"docs", "examples/data"} {
-		if err := os.CopyFS(filepath.Join(dir, folder), os.DirFS(folder)); err != nil {
-			return err
-		}
-	}
-	for _, name := range []string{"README.md", "LICENSE"} {
-		text, err := os.ReadFile(name)
-		if err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), text, 0o666)); err != nil {
-			return err
-		}
+	if err := copyManual(dir, os.DirFS(".")); err != nil {
+		return err
 	}
 	var notices bytes.Buffer
 	if err := writeNotices(&notices, env); err != nil {
