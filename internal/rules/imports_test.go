@@ -27,6 +27,8 @@ var allowed = map[string]string{
 	"vr":                  "dist randstream model stats experiment",
 	"analysis":            "dist randstream model stats experiment",
 	"uncertainty":         "dist randstream model stats experiment vr",
+	"staffing":            "dist randstream model stats experiment vr des models/callcenter",
+	"cli/staff":           "dist dist/fit randstream model stats experiment vr des models/callcenter staffing",
 	"cli":                 "dist dist/fit randstream model stats model/modeltest experiment vr analysis uncertainty des",
 }
 
