@@ -99,7 +99,7 @@ func (f *File) create() (*atomicfile.File, error) {
 	return f.destination.Create(f.temporary)
 }
 
-// Close gives up the path.
+// Close releases the lock.
 func (f *File) Close() {
 	// Elsewhere the lock's file must go while it is held; Windows removes no open file.
 	if runtime.GOOS == "windows" {

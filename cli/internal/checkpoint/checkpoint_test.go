@@ -66,3 +66,22 @@ func TestTwoNeverHoldOnePath(t *testing.T) {
 		t.Error("nobody ever held the path")
 	}
 }
+
+func TestALinkToAFileNotYetSavedSharesItsLock(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.Symlink("f", "link"); err != nil {
+		t.Skip(err) // Windows may not allow it
+	}
+	f, err := checkpoint.Lock("link")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Close()
+	if _, err := checkpoint.Lock("f"); err == nil {
+		t.Error("the file was locked twice")
+	}
+	err = f.Save(func(io.Writer) error { return nil })
+	if target, _ := os.Readlink("link"); err != nil || target != "f" {
+		t.Errorf("after a save the link points to %q: %v", target, err)
+	}
+}

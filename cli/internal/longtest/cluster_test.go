@@ -14,7 +14,7 @@ import (
 	"testing"
 )
 
-func lacking(t *testing.T, what string) {
+func skipWithout(t *testing.T, what string) {
 	t.Helper()
 	if os.Getenv("CI") == "true" {
 		t.Fatalf("the Slurm test needs %s", what)
@@ -27,17 +27,17 @@ func startCluster(t *testing.T) {
 	t.Setenv("PATH", os.Getenv("PATH")+":/usr/sbin")
 	for _, name := range []string{"munged", "slurmctld", "slurmd", "sbatch", "squeue", "scancel", "scontrol", "sinfo"} {
 		if _, err := exec.LookPath(name); err != nil {
-			lacking(t, name+", of the packages slurmctld, slurmd, slurm-client and munge")
+			skipWithout(t, name+", of the packages slurmctld, slurmd, slurm-client and munge")
 		}
 	}
 	if os.Geteuid() != 0 {
-		lacking(t, "root")
+		skipWithout(t, "root")
 	}
 	// Told not to listen everywhere, the daemons listen at the address of the host's name.
 	host := must(os.Hostname())
 	address, err := net.ResolveIPAddr("ip4", host)
 	if err != nil || !address.IP.IsLoopback() {
-		lacking(t, "a host name that stands for a loopback address")
+		skipWithout(t, "a host name that stands for a loopback address")
 	}
 	host, _, _ = strings.Cut(host, ".")
 
@@ -67,8 +67,8 @@ func startCluster(t *testing.T) {
 		return string(out) == "idle\n"
 	}, &controller.stderr, &node.stderr)
 	t.Cleanup(func() {
-		ask(t, "scancel", "--partition=main")
-		await(t, "an empty queue", func() bool { return ask(t, "squeue", "--noheader") == "" })
+		slurmCommand(t, "scancel", "--partition=main")
+		await(t, "an empty queue", func() bool { return slurmCommand(t, "squeue", "--noheader") == "" })
 	})
 }
 
@@ -81,8 +81,8 @@ func freePorts(address string) (ports [2]int) {
 	return ports
 }
 
-// ask runs one of Slurm's commands.
-func ask(t *testing.T, name string, args ...string) string {
+// slurmCommand runs one of Slurm's commands.
+func slurmCommand(t *testing.T, name string, args ...string) string {
 	t.Helper()
 	out, err := exec.Command(name, args...).CombinedOutput()
 	if err != nil {

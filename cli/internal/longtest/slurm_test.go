@@ -3,7 +3,9 @@
 package longtest
 
 import (
+	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -19,6 +21,7 @@ func TestSlurm(t *testing.T) {
 	startCluster(t)
 	t.Run("dying tasks and submitters", survivesDeaths)
 	t.Run("failures", reportsFailures)
+	t.Run("a lost answer of sbatch", submitsOnce)
 }
 
 func runsIn(path string) int64 {
@@ -55,19 +58,19 @@ func survivesDeaths(t *testing.T) {
 	}
 	await(t, "a line of progress", func() bool { return strings.Contains(first.stderr.String(), "3 running") }, &first.stderr)
 	job := regexp.MustCompile(`submitted job (\d+) for tasks 1-3`).FindStringSubmatch(first.stderr.String())[1]
-	if got := ask(t, "squeue", "--partition=main", "--noheader", "--jobs="+job+"_1", "--format=%j %l"); got != "my job 10:00" {
+	if got := slurmCommand(t, "squeue", "--partition=main", "--noheader", "--jobs="+job+"_1", "--format=%j %l"); got != "my job 10:00" {
 		t.Errorf("the options gave %q", got)
 	}
 	run(args...).expect(t, 2, "in use by another process")
 
-	ask(t, "scontrol", "requeue", job+"_3")
-	ask(t, "scancel", "--batch", "--signal=KILL", job+"_1")
+	slurmCommand(t, "scontrol", "requeue", job+"_3")
+	slurmCommand(t, "scancel", "--batch", "--signal=KILL", job+"_1")
 	await(t, "task 1 again", func() bool { return strings.Contains(first.stderr.String(), "for tasks 1, which ended") }, &first.stderr)
 	first.stop(t, syscall.SIGKILL)
 
-	ask(t, "scancel", job+"_2") // while nobody watches
+	slurmCommand(t, "scancel", job+"_2") // while nobody watches
 	await(t, "the end of task 2", func() bool {
-		return ask(t, "squeue", "--partition=main", "--noheader", "--states=all", "--jobs="+job+"_2", "--format=%T") == "CANCELLED"
+		return slurmCommand(t, "squeue", "--partition=main", "--noheader", "--states=all", "--jobs="+job+"_2", "--format=%T") == "CANCELLED"
 	})
 	second := start(t, args...)
 	await(t, "task 2 again", func() bool { return strings.Contains(second.stderr.String(), "shards:") }, &second.stderr)
@@ -105,4 +108,18 @@ func reportsFailures(t *testing.T) {
 	}
 	remove(t, "broken")
 	same(t, run(with("toy --reps 20000 --format json")...), start(t, with(study)...).wait(t))
+}
+
+func submitsOnce(t *testing.T) {
+	enter(t)
+	wrapper := fmt.Sprintf("#!/bin/sh\n%s \"$@\" >> jobs; echo timed out >&2; exit 1", must(exec.LookPath("sbatch")))
+	if err := os.WriteFile("sbatch", []byte(wrapper), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", must(os.Getwd())+":"+os.Getenv("PATH"))
+	const study = "toy --reps 20000 --format json"
+	same(t, run(with(study)...), start(t, with(study+" --slurm 2")...).wait(t))
+	if jobs := strings.Fields(read("jobs")); len(jobs) != 1 {
+		t.Errorf("the jobs are %q", jobs)
+	}
 }
