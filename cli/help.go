@@ -86,13 +86,13 @@ func (e entry) describe() string {
 		add(&table, m.Detail, m.Name, m.Unit, m.Doc)
 	}
 	t.Table(table)
-	const mostStreams = 15
+	const maxStreams = 15
 	var streams []string
 	for _, s := range e.spec.Streams {
 		streams = append(streams, s.Name)
 	}
-	if len(streams) > mostStreams {
-		streams = append(streams[:mostStreams], "...")
+	if len(streams) > maxStreams {
+		streams = append(streams[:maxStreams], "...")
 	}
 	lines := []string{"Streams: " + strings.Join(streams, ", ")}
 	if e.spec.Example != "" {

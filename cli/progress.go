@@ -31,8 +31,8 @@ func isTerminal(w io.Writer) bool {
 
 // show draws the share of the goal or of the budget that is done, whichever is larger.
 func (p *progress) show(done, goal int64) {
-	const steps, patience = 1000, 200 * time.Millisecond
-	if p.w == nil || time.Since(p.started) < patience {
+	const steps, delay = 1000, 200 * time.Millisecond
+	if p.w == nil || time.Since(p.started) < delay {
 		return
 	}
 	if p.bar == nil {

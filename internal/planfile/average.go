@@ -7,10 +7,10 @@ import (
 	"github.com/desrun/desrun/internal/textutil"
 )
 
-// mostMissing is the share of a usual day's calls that may fall in periods for
+// maxMissingShare is the share of a usual day's calls that may fall in periods for
 // which a day has no rows. Exports leave out empty periods, but a day that lacks
 // more was cut short, and would bias both the mean and the spread.
-const mostMissing = 0.05
+const maxMissingShare = 0.05
 
 // mean is a running weighted mean, exact for equal values.
 type mean struct {
@@ -27,10 +27,10 @@ func (m *mean) add(x, weight float64) {
 	m.value += (x - m.value) * (weight / m.weight)
 }
 
-// weight counts a row by its calls, yet lets one without calls speak when no other does.
+// weight counts a row by its calls, but lets one without calls count when no row has any.
 func (x record) weight() float64 { return max(x.calls, 1e-300) }
 
-func (r *reader) dropPartDays(periods int) {
+func (r *reader) dropPartialDays(periods int) {
 	sums := make([]float64, periods)
 	total := 0.0
 	for _, x := range r.records {
@@ -41,7 +41,7 @@ func (r *reader) dropPartDays(periods int) {
 	for _, x := range r.records {
 		covered[x.day] += sums[x.period]
 	}
-	whole := func(d *day) bool { return covered[d] >= (1-mostMissing)*total }
+	whole := func(d *day) bool { return covered[d] >= (1-maxMissingShare)*total }
 	if parts := slices.DeleteFunc(slices.Clone(r.days), whole); len(parts) > 0 && len(parts) < len(r.days) {
 		r.Notef("left out %s with rows for only part of the day: %s", textutil.Count(len(parts), "day"), textutil.QuoteAll(dayNames(parts)))
 		r.keepDays(whole)

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	slack        = 1e-3     // seconds by which a start may miss its period
-	shortestShut = 4 * hour // a shorter gap is a lost row, not the hours between two days
+	startTolerance = 1e-3     // seconds by which a start may miss its period
+	minClosedGap   = 4 * hour // a shorter gap is a lost row, not the hours between two days
 )
 
 // layOut places every record in a period of the day, and keeps the chosen days.
@@ -30,7 +30,7 @@ func (r *reader) layOut(p *Plan, choice string) error {
 	index := map[float64]int{}
 	for i, at := range times {
 		due := times[0] + float64(i)*period
-		if math.Abs(at-due) > slack {
+		if math.Abs(at-due) > startTolerance {
 			return r.start.Errorf(rowAt[at], "periods last %v minutes, so the one after %s should start at %s, not %s; "+
 				"make them equal, and give a closed period a row with 0 calls", period/60, onClock(times[i-1]), onClock(due), onClock(at))
 		}
@@ -43,7 +43,7 @@ func (r *reader) layOut(p *Plan, choice string) error {
 	if err := r.choose(choice); err != nil {
 		return err
 	}
-	r.dropPartDays(len(times))
+	r.dropPartialDays(len(times))
 	r.trim(p)
 	return nil
 }
@@ -96,23 +96,23 @@ func (r *reader) wrapNoon() {
 	}
 }
 
-// wrapMidnight moves the small hours to the end of a day that runs through midnight.
+// wrapMidnight moves the hours after midnight to the end of a day that runs through midnight.
 func (r *reader) wrapMidnight() {
 	times := slices.Sorted(maps.Keys(r.rowsByTime()))
 	if len(times) < 2 || times[len(times)-1] >= fullDay {
 		return
 	}
-	opens, shut := 0.0, 0.0
+	opens, closed := 0.0, 0.0
 	for i, at := range times[1:] {
-		if gap := at - times[i]; gap > shut {
-			opens, shut = at, gap
+		if gap := at - times[i]; gap > closed {
+			opens, closed = at, gap
 		}
 	}
 	overMidnight := times[0] + fullDay - times[len(times)-1]
 	switch {
-	case overMidnight > shut+slack:
+	case overMidnight > closed+startTolerance:
 		return
-	case shut < shortestShut || shut <= overMidnight+slack || len(times) == 2: // the gaps do not show it
+	case closed < minClosedGap || closed <= overMidnight+startTolerance || len(times) == 2: // the gaps do not show it
 		if opens = r.firstTime(); opens == times[0] {
 			return
 		}

@@ -111,7 +111,7 @@ func (r *reader) readTimes() error {
 			return r.start.Errorf(row, "%s is not a time of day; write one such as 08:30, 8:30 AM or 2026-03-09 08:30", textutil.Quote(r.start.Text(row)))
 		}
 	}
-	if err := r.settleNumbers(stamps); err != nil {
+	if err := r.interpretNumbers(stamps); err != nil {
 		return err
 	}
 	r.ranges = stamps[0].length
@@ -142,8 +142,8 @@ func (r *reader) readTimes() error {
 	return nil
 }
 
-// settleNumbers decides, from all of them, what bare numbers mean as times.
-func (r *reader) settleNumbers(stamps []stamp) error {
+// interpretNumbers decides, from all of them, what bare numbers mean as times.
+func (r *reader) interpretNumbers(stamps []stamp) error {
 	var small []float64
 	first := -1
 	for i, s := range stamps {

@@ -113,12 +113,12 @@ func (r *reader) seconds(c *table.Column) ([]float64, error) {
 		r.Notef("read column %s as %s", textutil.Quote(c.Header), c.Unit)
 	}
 	for _, i := range bare {
-		if values[i] *= scale; scale == fullDay { // shed the error in storing a fraction
+		if values[i] *= scale; scale == fullDay { // remove the error of storing a fraction
 			values[i] = roundTime(values[i])
 		}
 	}
 	if c != r.Column("length") && (len(bare) == 0 || scale == fullDay) {
-		return values, r.mendMinutes(c, values)
+		return values, r.fixMinutesReadAsHours(c, values)
 	}
 	return values, nil
 }
@@ -152,8 +152,8 @@ func lengthOfTime(c *table.Column, row table.Row) (x float64, inSeconds bool, er
 	return x, false, err
 }
 
-// mendMinutes deals with a spreadsheet's taking a typed 4:05 for four hours.
-func (r *reader) mendMinutes(c *table.Column, values []float64) error {
+// fixMinutesReadAsHours corrects a typed 4:05 that a spreadsheet took for four hours.
+func (r *reader) fixMinutesReadAsHours(c *table.Column, values []float64) error {
 	first := slices.IndexFunc(values, func(x float64) bool { return x >= hour })
 	if first < 0 || c.Unit == table.HourMinSec || c.Unit == table.HourMin || c.Unit == table.Hours ||
 		slices.ContainsFunc(values, func(x float64) bool { return math.Mod(x, 60) > 0 }) {

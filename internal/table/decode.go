@@ -16,8 +16,8 @@ import (
 
 const sniffBytes = 4096
 
-// foreign lists formats that people mistake for a table, by their first bytes.
-var foreign = []struct{ magic, advice string }{
+// otherFormats lists formats that people mistake for a table, by their first bytes.
+var otherFormats = []struct{ magic, advice string }{
 	{"\xd0\xcf\x11\xe0", "an old Office file (.xls, .mpp) or a workbook with a password; save it as .xlsx or CSV, without one"},
 	{"\x1f\x8b", "compressed with gzip; unpack it first"},
 	{"%PDF", "a PDF; export the table as CSV or .xlsx"},
@@ -34,7 +34,7 @@ func (s Source) Text() (text string, notes []string, err error) {
 	if len(s.Data) > maxBytes {
 		return "", nil, fmt.Errorf("%s: %w", s.Label(), errTooLarge)
 	}
-	for _, f := range foreign {
+	for _, f := range otherFormats {
 		if bytes.HasPrefix(s.Data, []byte(f.magic)) {
 			return "", nil, fmt.Errorf("%s: the file is %s", s.Label(), f.advice)
 		}

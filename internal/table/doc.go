@@ -7,6 +7,6 @@
 // in a [Layout] and take cells from the [Table] that [Read] returns.
 //
 // Whatever is decided on the user's behalf goes into the notes. What cannot be
-// decided is an error naming the file, row, column, cause and mend. Text from
-// the file is safe to print in both.
+// decided is an error naming the file, row, column and cause, and saying how to
+// fix it. Text from the file is safe to print in both.
 package table

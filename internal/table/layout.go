@@ -63,7 +63,7 @@ func (l Layout) find(t *Table, top []Row, chosen map[string]string) error {
 			problem = fmt.Errorf("%s, row %d: no column gives %s among %s; head one so, or name it with --column %s=HEADER",
 				t.name, row.Number, strings.Join(group, " or "), textutil.QuoteAll(t.headers()), group[0])
 		}
-		nearest = nearer(nearest, &headerError{problem, len(t.used)})
+		nearest = closerMatch(nearest, &headerError{problem, len(t.used)})
 	}
 	return nearest
 }
@@ -98,7 +98,7 @@ func (l Layout) assign(t *Table, chosen map[string]string) (problem error) {
 			t.used = append(t.used, c)
 		}
 	}
-	t.noteRivals(chosen)
+	t.noteAlternatives(chosen)
 	return problem
 }
 
@@ -146,8 +146,8 @@ func (t *Table) usual(role Role) (*Column, error) {
 	return best, nil
 }
 
-// noteRivals names the unused columns that could have given a number.
-func (t *Table) noteRivals(chosen map[string]string) {
+// noteAlternatives names the unused columns that could have given a number.
+func (t *Table) noteAlternatives(chosen map[string]string) {
 	for _, used := range t.used {
 		role := used.role
 		if role.Text || chosen[role.Name] != "" {

@@ -9,7 +9,7 @@ import (
 	"github.com/desrun/desrun/internal/textutil"
 )
 
-const longestNumber = 400 // characters; the largest float has 309 digits
+const maxNumberLength = 400 // characters; the largest float has 309 digits
 
 // reading is what a number's text can mean, by the decimal mark assumed.
 type reading struct {
@@ -41,7 +41,7 @@ func withPoint(s string) (float64, bool) {
 }
 
 func readNumber(s string) (r reading) {
-	if s == "" || len(s) > longestNumber {
+	if s == "" || len(s) > maxNumberLength {
 		return r
 	}
 	s = textutil.Plain(s)

@@ -9,8 +9,8 @@ import (
 	"github.com/desrun/desrun/internal/textutil"
 )
 
-// fewestSummed is the shortest table whose last row cannot be a sum by chance.
-const fewestSummed = 8
+// minSummedRows is the shortest table whose last row cannot be a sum by chance.
+const minSummedRows = 8
 
 // Columns is columns of finite numbers, equally long.
 type Columns struct {
@@ -27,7 +27,7 @@ func ReadColumns(src Source, names ...string) (Columns, error) {
 	if err != nil {
 		return Columns{}, err
 	}
-	if len(t.Rows) >= fewestSummed {
+	if len(t.Rows) >= minSummedRows {
 		t.SkipSum(columns...)
 	}
 	var out Columns
@@ -126,7 +126,7 @@ func findNumbers(t *Table, top []Row) error {
 				header = i
 			}
 		case header >= 0 && isUnitsRow(r):
-		case header >= 0 && top[header].Number+1 == r.Number && width == 1 && isSpoiled(top[i:]):
+		case header >= 0 && top[header].Number+1 == r.Number && width == 1 && isValueWithText(top[i:]):
 			return t.useHeader(top, header)
 		case !hasNumber(r):
 			header = i
@@ -137,9 +137,9 @@ func findNumbers(t *Table, top []Row) error {
 	return t.useHeader(top, header)
 }
 
-// isSpoiled reports whether the first row looks like a value with a word by it, as in
+// isValueWithText reports whether the first row looks like a value with a word by it, as in
 // "about 12", which must give an error and not pass for the header.
-func isSpoiled(rows []Row) bool {
+func isValueWithText(rows []Row) bool {
 	cells := rows[0].filled()
 	return len(cells) == 1 && len(rows) > 1 && hasNumber(rows[1]) && slices.ContainsFunc(strings.Fields(textutil.Shorten(cells[0])), isNumber)
 }
@@ -152,7 +152,7 @@ func isDetail(rows []Row, width int) bool {
 		if !hasNumber(r) {
 			return len(cells) >= width && r.Number < rows[len(rows)-1].Number
 		}
-		if len(cells) > 2 || !unicode.IsLetter([]rune(textutil.Shorten(cells[0]))[0]) || looksNumeric(cells[0]) || r.Number > rows[0].Number+fewestSummed {
+		if len(cells) > 2 || !unicode.IsLetter([]rune(textutil.Shorten(cells[0]))[0]) || looksNumeric(cells[0]) || r.Number > rows[0].Number+minSummedRows {
 			return false
 		}
 	}

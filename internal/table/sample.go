@@ -36,7 +36,7 @@ func ReadSample(src Source) (Sample, error) {
 		return Sample{}, err
 	}
 	t.use(c, "value")
-	if t.Rows = t.skip(t.Rows, "which has no value", func(r Row) bool { return c.Text(r) == "" }); len(t.Rows) >= fewestSummed {
+	if t.Rows = t.skip(t.Rows, "which has no value", func(r Row) bool { return c.Text(r) == "" }); len(t.Rows) >= minSummedRows {
 		t.SkipSum(c)
 	}
 	values := make([]float64, len(t.Rows))
@@ -112,7 +112,7 @@ func readList(src Source) (Sample, error) {
 	switch oneLine := !strings.Contains(text, "\n"); {
 	case oneLine && (strings.Count(text, ",") > 1 && !strings.ContainsFunc(text, between) || strings.Contains(text, ", ")):
 		between = func(r rune) bool { return r == ',' || unicode.IsSpace(r) }
-	case !oneLine && (!isSpaced(text) || hasColumns(glance(text, spaces)) || hasTabbedHeader(text)):
+	case !oneLine && (!isSpaced(text) || hasColumns(splitTop(text, spaces)) || hasTabbedHeader(text)):
 		return Sample{}, nil
 	}
 	t := &Table{name: src.Label(), sep: spaces, notes: notes}
@@ -158,5 +158,5 @@ func hasColumns(rows []Row) bool {
 }
 
 func hasTabbedHeader(text string) bool {
-	return slices.ContainsFunc(glance(text, '\t'), func(r Row) bool { return len(r.cells) > 1 && !hasNumber(r) })
+	return slices.ContainsFunc(splitTop(text, '\t'), func(r Row) bool { return len(r.cells) > 1 && !hasNumber(r) })
 }

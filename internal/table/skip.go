@@ -38,14 +38,14 @@ func (t *Table) keepData(all []Row) error {
 	rows = t.skip(rows, "a comment or a rule", isComment)
 	rows = t.skip(rows, "the header again", t.repeatsHeader)
 	rows = t.skip(rows, "a total", t.isTotal)
-	rows = t.skipFoot(rows)
+	rows = t.skipFooter(rows)
 	if t.Rows = rows; len(rows) == 0 {
 		return t.Errorf("there are no rows below the header in row %d", t.header.Number)
 	}
 	return t.checkWidths()
 }
 
-// skip removes the rows that are clutter, unless all are: then they are data.
+// skip removes the rows that are not data, unless all are: then they are data.
 func (t *Table) skip(rows []Row, what string, clutter func(Row) bool) []Row {
 	first := slices.IndexFunc(rows, clutter)
 	if first < 0 || !slices.ContainsFunc(rows, func(r Row) bool { return !clutter(r) }) {
@@ -76,10 +76,10 @@ func isStatistic(r Row) bool {
 	return statWords.Has(label) || strings.HasPrefix(label, "total")
 }
 
-// skipFoot removes statistics and footnotes from the end.
-func (t *Table) skipFoot(rows []Row) []Row {
+// skipFooter removes statistics and footnotes from the end.
+func (t *Table) skipFooter(rows []Row) []Row {
 	end := len(rows)
-	for end > 0 && t.isFoot(rows[end-1]) {
+	for end > 0 && t.isFooter(rows[end-1]) {
 		end--
 	}
 	if end == 0 || end == len(rows) || !t.named && slices.ContainsFunc(rows[:end], isStatistic) {
@@ -89,7 +89,7 @@ func (t *Table) skipFoot(rows []Row) []Row {
 	return rows[:end]
 }
 
-func (t *Table) isFoot(r Row) bool {
+func (t *Table) isFooter(r Row) bool {
 	cells := r.filled()
 	if !t.named && isStatistic(r) && !slices.ContainsFunc(cells[1:], func(c string) bool { return !looksNumeric(c) }) {
 		return true

@@ -146,9 +146,9 @@ func closingQuote(body string) int {
 	return -1
 }
 
-// glance returns the top rows, to judge a separator by. An error in them recurs
+// splitTop returns the top rows, to judge a separator by. An error in them recurs
 // if that separator is chosen.
-func glance(text string, sep byte) []Row {
+func splitTop(text string, sep byte) []Row {
 	rows, _ := split(text[:min(len(text), 256<<10)], sep, topRows)
 	return rows
 }
@@ -164,7 +164,7 @@ func separators(text string) (string, []byte) {
 	var seps, rest []byte
 	var score [256]int
 	for _, sep := range []byte("\t;,|") {
-		rows := glance(text, sep)
+		rows := splitTop(text, sep)
 		width, count := usualWidth(rows, func(r Row) int { return len(r.cells) })
 		if score[sep] = count; width > 1 || len(rows) == 0 {
 			seps = append(seps, sep)
@@ -197,7 +197,7 @@ func usualWidth(rows []Row, width func(Row) int) (usual, count int) {
 // hasDecimalCommas reports whether the commas lie within the numbers of one
 // column. It takes a line without a comma, such as a header, to show that.
 func hasDecimalCommas(text string) bool {
-	rows := glance(text, oneColumn)
+	rows := splitTop(text, oneColumn)
 	bare := false
 	for i, r := range rows {
 		line := r.text(0)
@@ -218,7 +218,7 @@ func hasDecimalCommas(text string) bool {
 // isSpaced reports whether most lines hold several cells, with a number among
 // them, rather than one number whose digits are grouped by spaces.
 func isSpaced(text string) bool {
-	rows := glance(text, oneColumn)
+	rows := splitTop(text, oneColumn)
 	several, single, grouped := 0, 0, 0
 	for _, r := range rows {
 		fields := strings.Fields(r.text(0))

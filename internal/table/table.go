@@ -49,8 +49,8 @@ type headerError struct {
 	found int // roles
 }
 
-// nearer returns whichever headerError came closer to a table, a on a tie.
-func nearer(a, b error) error {
+// closerMatch returns whichever headerError came closer to a table, a on a tie.
+func closerMatch(a, b error) error {
 	x, _ := errors.AsType[*headerError](a)
 	y, _ := errors.AsType[*headerError](b)
 	if x == nil || y.found > x.found {
@@ -83,7 +83,7 @@ func read(src Source, find finder) (*Table, error) {
 		if _, elsewhere := errors.AsType[*headerError](err); !elsewhere {
 			return t, err
 		}
-		nearest = nearer(nearest, err)
+		nearest = closerMatch(nearest, err)
 	}
 	return nil, nearest
 }
@@ -168,12 +168,12 @@ func (t *Table) Notef(format string, args ...any) {
 }
 
 // NoteUnread notes each spare column whose header is or has one of the words, since
-// its author expects it to count. The note ends with the mend.
-func (t *Table) NoteUnread(words textutil.Words, mend string) {
+// its author expects it to count. The note ends with how to fix it.
+func (t *Table) NoteUnread(words textutil.Words, fix string) {
 	for _, c := range t.Spare() {
 		parts := strings.FieldsFunc(strings.ToLower(c.Header), func(r rune) bool { return !unicode.IsLetter(r) })
 		if words.Has(textutil.Key(c.Header)) || slices.ContainsFunc(parts, words.Has) {
-			t.Notef("column %s is not read; %s", c.label(), mend)
+			t.Notef("column %s is not read; %s", c.label(), fix)
 		}
 	}
 }

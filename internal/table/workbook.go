@@ -41,7 +41,7 @@ func readWorkbook(src Source, find finder) (t *Table, err error) {
 		}
 		err := t.fill(find, func(limit int) ([]Row, error) { return sheetRows(book, sheet, limit) })
 		if _, elsewhere := errors.AsType[*headerError](err); elsewhere {
-			nearest = nearer(nearest, err)
+			nearest = closerMatch(nearest, err)
 			continue
 		}
 		if len(sheets) > 1 {

@@ -30,7 +30,7 @@ func plainASCII(s string) bool {
 }
 
 // Printable returns s trimmed, on one line, with composed accents and without
-// characters that could steer a terminal.
+// characters that could control a terminal.
 func Printable(s string) string {
 	if plainASCII(s) {
 		return strings.TrimSpace(s)

@@ -19,7 +19,7 @@ import (
 type Reader struct {
 	// Files holds the content of every file read so far, by path.
 	Files map[string][]byte
-	// Sealed keeps the reader from the disk: it knows only Files.
+	// Sealed forbids reading from the disk, so that only Files can be read.
 	Sealed bool
 	// Notes say how the samples behind fit(FILE) and empirical(FILE) were read.
 	Notes []string

@@ -28,7 +28,7 @@ var (
 	typedLink    = regexp.MustCompile(`^(.+?)[ :]*(FS|SS|FF|SF|fs|ss|ff|sf)\s*(?:([+-])\s*([\d.].*))?$`)
 	germanLink   = regexp.MustCompile(`^(\d+)(EA|AA|EE|AE)\s*(?:([+-])\s*([\d.].*))?$`)
 	laggedLink   = regexp.MustCompile(`^(.+?)\s*()(?:(\+)\s*([\d.].*))$`)
-	ledLink      = regexp.MustCompile(`^(.+?)\s*()(-)\s*([\d.][\d.,]*\s*[\pL%]+\??)$`) // a unit tells it from an id such as A-1
+	linkWithLead = regexp.MustCompile(`^(.+?)\s*()(-)\s*([\d.][\d.,]*\s*[\pL%]+\??)$`) // a unit tells it from an id such as A-1
 	openLag      = regexp.MustCompile(`[+-]\s*\d+$`)
 	restOfLag    = regexp.MustCompile(`^\d+\s*([\pL%]+\??)$`)
 	listBrackets = strings.NewReplacer("[", "", "]", "", "{", "", "}", "", "(", "", ")", "", "'", "", `"`, "")
@@ -175,7 +175,7 @@ func (r *reader) parseLink(l link, item string) (link, bool, error) {
 	if l.from = r.find(item); l.from != nil {
 		return l, true, nil
 	}
-	for _, form := range []*regexp.Regexp{typedLink, germanLink, laggedLink, ledLink} {
+	for _, form := range []*regexp.Regexp{typedLink, germanLink, laggedLink, linkWithLead} {
 		m := form.FindStringSubmatch(item)
 		if m == nil {
 			continue

@@ -34,11 +34,11 @@ func (r *reader) readOutline() error {
 		}
 	}
 	if from != byLevel {
-		r.dissolveFalseSummaries(from)
+		r.undoFalseSummaries(from)
 	}
 	for _, l := range r.links {
 		if l.from.holds(l.to) || l.to.holds(l.from) {
-			return l.errorf("%s and %s are a summary and a task within it, which cannot be linked; remove the link or mend the outline",
+			return l.errorf("%s and %s are a summary and a task within it, which cannot be linked; remove the link or fix the outline",
 				textutil.Quote(l.from.id), textutil.Quote(l.to.id))
 		}
 	}
@@ -70,7 +70,7 @@ func (r *reader) depths() ([]int, source, error) {
 	names := cmp.Or(r.Column("name"), r.ids)
 	for i, t := range r.tasks {
 		raw := indents.Replace(names.Raw(t.row))
-		depths[i] = (len(raw) - len(strings.TrimLeft(raw, " "))) / 2 // one space is a slip
+		depths[i] = (len(raw) - len(strings.TrimLeft(raw, " "))) / 2 // one space is a typing error
 	}
 	if len(depths) > 0 && slices.Min(depths) < slices.Max(depths) {
 		return depths, byIndent, nil
@@ -122,10 +122,10 @@ func (r *reader) levels(c *table.Column) ([]int, error) {
 	return depths, nil
 }
 
-// dissolveFalseSummaries makes an activity again of a row with a duration that
+// undoFalseSummaries makes an activity again of a row with a duration that
 // only looks like a summary: a row below follows it, or its one "task" may just
-// have been slipped in as 2.5 between 2 and 3.
-func (r *reader) dissolveFalseSummaries(from source) {
+// have been inserted as 2.5 between 2 and 3.
+func (r *reader) undoFalseSummaries(from source) {
 	ordinary := map[*task]bool{}
 	for _, l := range r.links {
 		if l.from.holds(l.to) {

@@ -7,9 +7,9 @@ import (
 	"github.com/desrun/desrun/internal/textutil"
 )
 
-// addGates gives each summary that is linked, or lies in one that is, a
+// addSummaryMilestones gives each summary that is linked, or lies in one that is, a
 // milestone before its tasks and one after them.
-func (r *reader) addGates(p *Project) {
+func (r *reader) addSummaryMilestones(p *Project) {
 	gate := func(t *task, id string) int {
 		for id != t.id && r.byID[id] != nil {
 			id += "_"
@@ -22,8 +22,8 @@ func (r *reader) addGates(p *Project) {
 		return len(p.Activities) - 1
 	}
 	for _, t := range r.tasks {
-		within := t.parent != nil && t.parent.gated
-		if t.gated = t.children != nil && (t.linked || within); t.gated {
+		within := t.parent != nil && t.parent.hasMilestones
+		if t.hasMilestones = t.children != nil && (t.linked || within); t.hasMilestones {
 			id := t.id
 			if id == "" {
 				id = "row" + strconv.Itoa(t.row.Number)
@@ -46,16 +46,16 @@ func (l link) ends() (from, to int, err error) {
 	if l.kind == FS || l.kind == FF {
 		return l.from.finish, l.to.start, nil
 	}
-	first := l.from.opener()
+	first := l.from.firstTask()
 	if first == nil {
 		return 0, 0, l.errorf("summary %s has no one task that starts it; link from one of its tasks", textutil.Quote(l.from.id))
 	}
 	return first.start, l.to.start, nil
 }
 
-// opener returns the activity whose start is t's. A summary starts with its
+// firstTask returns the activity whose start is t's. A summary starts with its
 // earliest task, which links can express only if it is always the same one.
-func (t *task) opener() *task {
+func (t *task) firstTask() *task {
 	if t.children == nil {
 		return t
 	}
@@ -74,7 +74,7 @@ func (t *task) opener() *task {
 		heads = append(heads, child)
 	}
 	if len(heads) == 1 {
-		t.first = heads[0].opener()
+		t.first = heads[0].firstTask()
 	}
 	return t.first
 }

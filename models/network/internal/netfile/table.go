@@ -40,19 +40,19 @@ var layout = table.Layout{
 	Needs: [][]string{{"id", "name"}, {"duration", "likely", "optimistic", "pessimistic"}, {"predecessors", "successors"}},
 }
 
-// task is a row of the table: an activity, a summary or a mere heading.
+// task is a row of the table: an activity, a summary or only a heading.
 type task struct {
 	row      table.Row
 	id, name string
 	duration Duration
 	timed    bool // the row gives a duration
 
-	parent   *task
-	children []*task // of a summary
-	before   []*task // predecessors
-	linked   bool    // to or from anything
-	gated    bool    // a summary that has milestones
-	first    *task   // a summary's opener, once found
+	parent        *task
+	children      []*task // of a summary
+	before        []*task // predecessors
+	linked        bool    // to or from anything
+	hasMilestones bool    // a summary that has milestones
+	first         *task   // a summary's firstTask, once found
 
 	start, finish int // indices of its activities, which differ only for a summary
 }
@@ -145,7 +145,7 @@ func (r *reader) readIDs() error {
 	return nil
 }
 
-// fold forgives letter case, and the 3.0 that a column of numbers makes of 3.
+// fold ignores letter case, and the 3.0 that a column of numbers makes of 3.
 func fold(id string) string { return strings.TrimSuffix(strings.ToLower(id), ".0") }
 
 // linksByRow recognises a table copied from Microsoft Project without its row numbers.
@@ -215,7 +215,7 @@ func (r *reader) build() (Project, error) {
 	if len(r.links) == 0 && len(p.Activities) > 1 {
 		r.Notef("there are no links, so all activities start together")
 	}
-	r.addGates(&p)
+	r.addSummaryMilestones(&p)
 	return p, r.addLinks(&p)
 }
 
