@@ -49,7 +49,7 @@ func TestCheckTakesAModelAFileAndChanges(t *testing.T) {
 		{several, "draws " + plan, 2, "reads no file"},
 		{several, "callcenter absent.csv", 2, "absent.csv"},
 		{several, "callcenter --set period=-1", 2, "period"},
-		{centre, plan + " --set patience=60", 0, "callcenter: no fault found"},
+		{centre, plan + " --set agents+=1", 0, "callcenter: no fault found"},
 		{centre, plan + " --column calls=absent", 2, "absent"},
 	} {
 		var out strings.Builder

@@ -27,17 +27,16 @@ func (s *simulation) openSamples() error {
 	}
 	var failure error
 	s.onRun = append(s.onRun, func(run experiment.Sample) error {
-		if failure != nil {
-			return nil
+		if failure == nil {
+			failure = table.Add(run)
+			switch {
+			case errors.Is(failure, syscall.EPIPE) && file.IsStdout(): // nobody would read the result either
+				return failure
+			case failure != nil:
+				file.Discard() // which frees the disk for the other outputs
+				s.say("warning: %v; the study goes on without --samples", failure)
+			}
 		}
-		if failure = table.Add(run); failure == nil {
-			return nil
-		}
-		if errors.Is(failure, syscall.EPIPE) && file.IsStdout() { // nobody would read the result either
-			return failure
-		}
-		file.Discard() // which frees the disk for the other outputs
-		s.say("warning: %v; the study goes on without --samples", failure)
 		return nil
 	})
 	s.onResult = append(s.onResult, func(output.Study) error {
