@@ -2,7 +2,8 @@ package des
 
 // A buffer is what a store and a container have in common.
 type buffer struct {
-	contents level
+	contents count // of a container, only its level is used
+	passed   int64 // items handed straight to a getter, or amounts taken from a container
 	getters  queue
 	putters  queue
 	start    float64 // of the statistics
@@ -23,15 +24,29 @@ func (b *buffer) stats(now float64) LevelStats {
 	}
 }
 
-func (b *buffer) restart(now float64) {
-	b.start = now
-	b.contents.restart(now)
-	b.getters.length.restart(now)
-	b.putters.length.restart(now)
+func (b *buffer) restart(from float64) {
+	b.start, b.passed = from, 0
+	b.contents.restart(from)
+	b.getters.length.restart(from)
+	b.putters.length.restart(from)
 }
 
 func (b *buffer) reset(s *Sim) {
 	b.getters.reset(s)
 	b.putters.reset(s)
-	b.contents, b.start = level{}, 0
+	b.contents, b.start, b.passed = count{}, 0, 0
+}
+
+// commonUsage leaves the queue to the caller. An unlimited capacity is 0.
+func (b *buffer) commonUsage(kind, name string, capacity, now float64) usage {
+	return usage{
+		Kind: kind, Name: name, Time: now - b.start, Busy: b.contents.integral(now), Capacity: capacity * (now - b.start),
+		Starved: b.getters.length.integral(now), Blocked: b.putters.length.integral(now),
+	}
+}
+
+func (b *buffer) reportGrowth(name string, report func(kind, text string)) {
+	b.contents.reportGrowth("the number of items in", name, b.start, report)
+	b.getters.length.reportGrowth("the queue to get from", name, b.start, report)
+	b.putters.length.reportGrowth("the queue to put into", name, b.start, report)
 }

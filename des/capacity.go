@@ -8,10 +8,9 @@ import (
 // SetCapacity changes the number of units now. After a drop, holders keep their
 // units, and nothing is granted until it fits the new capacity.
 func (r *Resource) SetCapacity(n int) {
-	if !r.checkCapacity(n) {
+	if !r.noteCapacity(n) {
 		return
 	}
-	r.use(r)
 	r.capacity.set(float64(n), r.sim.now)
 	if r.sim.log != nil {
 		r.trace("capacity", nil, n)
@@ -22,7 +21,7 @@ func (r *Resource) SetCapacity(n int) {
 // SetCapacityAt changes the number of units at time t, ahead of every other
 // event at that time.
 func (r *Resource) SetCapacityAt(t float64, n int) Timer {
-	if !r.checkCapacity(n) || !r.sim.checkTime("SetCapacityAt", t) {
+	if !r.noteCapacity(n) || !r.sim.checkTime("SetCapacityAt", t) {
 		return Timer{}
 	}
 	if r.setCapacity == nil {
@@ -53,13 +52,14 @@ func (r *Resource) RepeatShifts(shifts ...Shift) {
 			r.failf("the length of shift %d is %g; it must be finite and positive", i+1, shift.Length)
 			return
 		}
-		if !r.checkCapacity(shift.Capacity) {
+		if !r.noteCapacity(shift.Capacity) {
 			return
 		}
 		offsets[i+1] = offsets[i] + shift.Length
 	}
 	s, start, cycles := r.sim, r.sim.now, 0.0
 	own := &shiftCycle{resource: r, shifts: len(shifts)}
+	r.hasShifts = true
 	s.shiftCycles = append(s.shiftCycles, own)
 	var next func(int)
 	change := func(i int) {
@@ -90,12 +90,12 @@ type shiftCycle struct {
 // stopIfOnlyShifts ends the run once nothing but changes of shift can happen.
 // A queue that a whole cycle has not moved will never move.
 func (s *Sim) stopIfOnlyShifts(changed *shiftCycle) {
-	if s.future.pending() == len(s.shiftCycles) {
+	if s.pending() == len(s.shiftCycles) {
 		changed.quiet++
 		if slices.ContainsFunc(s.shiftCycles, func(r *shiftCycle) bool { return r.resource.Waiting() > 0 && r.quiet < r.shifts }) {
 			return
 		}
-		s.traceStuck()
+		s.traceDeadlock()
 		s.Stop()
 	}
 	for _, r := range s.shiftCycles {

@@ -24,14 +24,30 @@ func NewContainer(s *Sim, name string, capacity, initial float64) *Container {
 			capacity, initial)
 	}
 	c.contents.value = initial
-	c.ResetStats()
+	c.made(c)
 	return c
 }
 
 func (c *Container) reset() {
 	c.buffer.reset(c.sim)
-	c.contents.value, c.used = c.initial, false
+	c.contents.value = c.initial
 }
+
+func (c *Container) usage() (usage, bool) {
+	capacity := c.capacity
+	if capacity >= Forever {
+		capacity = 0
+	}
+	u := c.commonUsage("container", c.name, capacity, c.sim.now)
+	u.Queue, u.MaxQueue, u.Waited, u.Served = u.Starved, c.getters.length.peak, u.Starved, float64(c.passed)
+	return u, true
+}
+
+func (c *Container) addState(n *snapshot) {
+	n.add(&c.component, &containerQuantities, c.contents.value, c.getters.length.value, c.putters.length.value)
+}
+
+func (c *Container) faults(report func(kind, text string)) { c.reportGrowth(c.name, report) }
 
 // Level returns the amount in the container.
 func (c *Container) Level() float64 { return c.contents.value }
@@ -102,6 +118,9 @@ func (c *Container) move(q *queue, p *Proc, amount float64) bool {
 	if next < 0 || next > c.capacity && amount > c.capacity-c.Level() {
 		return false
 	}
+	if q == &c.getters {
+		c.passed++
+	}
 	c.contents.set(min(next, c.capacity), c.sim.now)
 	if c.sim.log != nil {
 		c.trace(what, p, c.Level())
@@ -135,6 +154,8 @@ func (g *containerGet) try(w *waiter) bool { return (*Container)(g).TryGet(w.amo
 func (g *containerGet) waitQueue() *queue  { return &g.getters }
 func (g *containerGet) serve()             { (*Container)(g).serve() }
 
+func (g *containerGet) outlook(_ *waiter, d search) outlook { return d.unknown() }
+
 func (g *containerGet) describe(w *waiter) string {
 	return fmt.Sprintf("%g from %q (level %g)", w.amount, g.name, g.contents.value)
 }
@@ -143,6 +164,8 @@ func (u *containerPut) owner() *Sim        { return u.sim }
 func (u *containerPut) try(w *waiter) bool { return (*Container)(u).TryPut(w.amount) }
 func (u *containerPut) waitQueue() *queue  { return &u.putters }
 func (u *containerPut) serve()             { (*Container)(u).serve() }
+
+func (u *containerPut) outlook(_ *waiter, d search) outlook { return d.unknown() }
 
 func (u *containerPut) describe(w *waiter) string {
 	return fmt.Sprintf("room for %g in %q (level %g of %g)", w.amount, u.name, u.contents.value, u.capacity)

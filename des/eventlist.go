@@ -1,17 +1,21 @@
 package des
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
 
 // Events at one time run by rank, and within a rank in the order in which
-// they were scheduled. The rank is the top two bits of an event's key.
+// they were scheduled. The rank is the top three bits of an event's key.
 const (
-	rankCapacity uint64 = iota << 62
+	rankProbe uint64 = iota << 61
+	rankCapacity
 	rankOrdinary
 	rankDeadline
 	rankUntil
+
+	rankMask uint64 = 7 << 61
 )
 
 // An event resumes proc, answers waiter, or calls one of its functions.
@@ -73,6 +77,23 @@ func (a *eventList) resetSentinel() {
 
 // pending returns the number of live entries.
 func (a *eventList) pending() int { return int(a.top) + a.far.len - a.stale }
+
+// inOrder yields the live entries, the latest first. The order does not depend on
+// where they are kept, so neither does the rounding of a sum over them.
+func (a *eventList) inOrder(yield func(entry) bool) {
+	entries := a.near[1 : a.top+1]
+	if a.far.len > 0 {
+		a.drained = a.far.appendTo(a.drained[:0])
+		slices.SortFunc(a.drained, func(x, y entry) int { return cmp.Compare(y.when, x.when) })
+		a.drained = append(a.drained, entries...)
+		entries = a.drained
+	}
+	for _, x := range entries {
+		if !x.stale() && !yield(x) {
+			return
+		}
+	}
+}
 
 // first returns an entry that no live one precedes. It may be stale.
 func (a *eventList) first() *entry { return &a.near[a.top%nearSize] }

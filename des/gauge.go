@@ -11,11 +11,15 @@ type Gauge struct {
 // NewGauge returns a gauge at 0.
 func NewGauge(s *Sim, name string) *Gauge {
 	g := &Gauge{component: component{sim: s, name: name}}
-	g.ResetStats()
+	g.made(g)
 	return g
 }
 
-func (g *Gauge) reset() { g.used, g.level, g.start = false, level{}, 0 }
+func (g *Gauge) reset() { g.level, g.start = level{}, 0 }
+
+func (g *Gauge) usage() (usage, bool)           { return usage{}, false }
+func (g *Gauge) addState(n *snapshot)           { n.add(&g.component, &gaugeQuantities, g.level.value, 0, 0) }
+func (g *Gauge) faults(func(kind, text string)) {}
 
 // Value returns the present value.
 func (g *Gauge) Value() float64 { return g.level.value }
@@ -40,6 +44,10 @@ func (g *Gauge) Mean() float64 { return g.level.mean(g.start, g.sim.now) }
 // ResetStats starts the average again, as at the end of a warm-up.
 func (g *Gauge) ResetStats() {
 	g.use(g)
-	g.start = g.sim.now
+	g.restart(g.sim.now)
+}
+
+func (g *Gauge) restart(from float64) {
+	g.start = from
 	g.level.restart(g.start)
 }

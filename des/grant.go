@@ -33,7 +33,7 @@ func (r *Resource) grant(p *Proc, units, priority float64) {
 		g := s.newWaiter(p)
 		g.resource, g.amount, g.priority, g.returning = r, units, priority, false
 		g.older, p.grants = p.grants, g
-		r.holders.push(g, s.now)
+		r.holders.link(g)
 	}
 	if s.log != nil {
 		r.trace("acquire", p, int(units))
@@ -86,7 +86,7 @@ func (r *Resource) giveBack(link **waiter, units float64) {
 	if g.amount -= units; g.amount == 0 {
 		*link = g.older
 		if held {
-			r.holders.remove(g, s.now)
+			r.holders.unlink(g)
 		} else if !p.interrupted {
 			// p has released the grant, so it need not be told that it was preempted.
 			p.interrupts = slices.DeleteFunc(p.interrupts, func(in *Interrupt) bool { return in.grant == g })
@@ -133,7 +133,7 @@ func (r *Resource) makeRoom(p *Proc, units, priority float64) bool {
 
 func (r *Resource) preempt(g *waiter, by *Proc) {
 	r.preempted++
-	r.holders.remove(g, r.sim.now)
+	r.holders.unlink(g)
 	r.busy.add(-g.amount, r.sim.now)
 	g.proc.interrupt(&Interrupt{Cause: ErrPreempted, Resource: r, grant: g}, by)
 }

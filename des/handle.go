@@ -32,11 +32,14 @@ func (e *processEnd) waitQueue() *queue       { return &e.joiners }
 func (e *processEnd) serve()                  {}
 func (e *processEnd) describe(*waiter) string { return fmt.Sprintf("the end of %q", (*Proc)(e)) }
 
+func (e *processEnd) outlook(*waiter, search) outlook { return (*Proc)(e).prospect }
+
 // ended is the end of a process that had ended already.
 type ended struct{}
 
-func (ended) owner() *Sim             { return nil }
-func (ended) try(*waiter) bool        { return true }
-func (ended) waitQueue() *queue       { return nil }
-func (ended) serve()                  {}
-func (ended) describe(*waiter) string { return "" }
+func (ended) owner() *Sim                     { return nil }
+func (ended) try(*waiter) bool                { return true }
+func (ended) waitQueue() *queue               { return nil }
+func (ended) serve()                          {}
+func (ended) describe(*waiter) string         { return "" }
+func (ended) outlook(*waiter, search) outlook { return moving }

@@ -53,6 +53,11 @@ func (p *Proc) interrupt(in *Interrupt, by *Proc) {
 	if p.state == holding {
 		in.Remaining = p.due - s.now
 	}
+	for _, w := range p.waits {
+		if r, ok := w.source.(*Resource); ok {
+			r.waitsInterrupted = true
+		}
+	}
 	p.interrupted = true
 	p.resume()
 }

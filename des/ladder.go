@@ -128,6 +128,19 @@ func (l *ladder) split(bin *chunk) {
 	}
 }
 
+// appendTo appends all the entries to dst.
+func (l *ladder) appendTo(dst []entry) []entry {
+	dst = append(dst, l.ties...)
+	for rung, used := range l.usedBins {
+		for ; used != 0; used &= used - 1 {
+			for p := l.bins[rung][bits.TrailingZeros64(used)]; p != nil; p = p.under {
+				dst = append(dst, p.entries[:p.len]...)
+			}
+		}
+	}
+	return dst
+}
+
 // drain appends all the entries to dst, and leaves the ladder empty.
 func (l *ladder) drain(dst []entry) []entry {
 	dst = append(dst, l.ties...)

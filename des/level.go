@@ -24,13 +24,21 @@ func (l *level) integral(now float64) float64 {
 
 // mean returns the average since start, when the area was last 0.
 func (l *level) mean(start, now float64) float64 {
-	if now == start {
+	switch {
+	case now == start:
 		return l.value
+	case now < start: // the runner has left everything out
+		return 0
 	}
 	return l.integral(now) / (now - start)
 }
 
-func (l *level) restart(now float64) { l.area, l.changed = 0, now }
+// restart sets the area to 0 at the time from, unless that is infinite.
+func (l *level) restart(from float64) {
+	if from <= Forever {
+		l.area, l.changed = 0, from
+	}
+}
 
 // ratio returns 0 where there is nothing to divide by.
 func ratio(a, b float64) float64 {

@@ -21,9 +21,10 @@ const (
 // A Proc is a process as its own function sees it. It is reused once that
 // function returns, so do not keep it: other processes refer to a [Handle].
 type Proc struct {
-	sim   *Sim
-	wake  event
-	state state
+	sim      *Sim
+	wake     event
+	state    state
+	prospect outlook // set by findDeadlock
 	// interrupted says that the current wait must end in a panic, not a return.
 	interrupted bool
 	due         float64      // the end of the present Hold

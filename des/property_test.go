@@ -198,7 +198,7 @@ func (g *program) check() {
 	}
 	assert(queuedCallbacks == g.unheard, "a callback was lost")
 	g.checkBuffers()
-	assert(!g.gate.open || g.gate.Waiting() == 0, "someone waits at an open gate")
+	assert(!g.gate.IsOpen() || g.gate.Waiting() == 0, "someone waits at an open gate")
 	for _, p := range g.sim.live {
 		assert(len(p.interrupts) == 0, "an interrupt was not delivered")
 		assert(p.state == holding && p.wake.key != 0 || p.state == waiting && len(p.awaited()) > 0, "a process was lost")

@@ -13,6 +13,7 @@ type waiter struct {
 	queue      *queue // nil when in none
 	since      float64
 	satisfied  bool
+	grantable  bool // set by findDeadlock
 	proc       *Proc
 
 	// Of a callback:
@@ -45,11 +46,17 @@ type queue struct {
 	// ends has the last waiter of each priority but the lowest, highest first.
 	// It finds a place without a walk, and is empty in a plain FIFO queue.
 	ends   []*waiter
-	length level
+	length count
 }
 
 // push adds w behind those of its priority, or ahead of them if w.returning.
 func (q *queue) push(w *waiter, now float64) {
+	q.length.increment(now)
+	q.link(w)
+}
+
+// link is push without the statistics.
+func (q *queue) link(w *waiter) {
 	prev := q.tail
 	if prev != nil && (prev.priority != w.priority || w.returning) {
 		prev = q.place(w)
@@ -65,7 +72,6 @@ func (q *queue) push(w *waiter, now float64) {
 	} else {
 		w.next.prev = w
 	}
-	q.length.add(1, now)
 }
 
 // place returns the waiter that w goes behind, and updates ends to suit.
@@ -95,6 +101,11 @@ func (q *queue) findEnd(priority float64) (int, bool) {
 }
 
 func (q *queue) remove(w *waiter, now float64) {
+	q.length.add(-1, now)
+	q.unlink(w)
+}
+
+func (q *queue) unlink(w *waiter) {
 	if len(q.ends) > 0 {
 		q.removeEnd(w)
 	}
@@ -109,7 +120,6 @@ func (q *queue) remove(w *waiter, now float64) {
 		w.next.prev = w.prev
 	}
 	w.queue = nil
-	q.length.add(-1, now)
 }
 
 // removeEnd updates ends for the removal of w.
@@ -146,5 +156,5 @@ func (q *queue) reset(s *Sim) {
 		q.remove(w, s.now)
 		s.freeWaiter(w)
 	}
-	q.length = level{}
+	q.length = count{}
 }

@@ -34,34 +34,43 @@ func (b Blocked) String() string {
 func (s *Sim) Blocked() []Blocked {
 	var list []Blocked
 	for _, p := range slices.SortedFunc(slices.Values(s.live), bySerial) {
-		if p.state != waiting {
-			continue
+		if p.state == waiting {
+			list = append(list, p.blocked())
 		}
-		b := Blocked{Process: p.String(), Since: p.since, For: p.awaited()}
-		for g := p.grants; g != nil; g = g.older {
-			if g.queue != nil {
-				b.Holds = append(b.Holds, fmt.Sprintf("%.0f of %q", g.amount, g.resource.name))
-			}
-		}
-		list = append(list, b)
 	}
 	return list
 }
 
-// traceStuck warns of the oldest process that waits for a resource when no event
-// is left. Idle servers wait for other things, so this one is a fault.
-func (s *Sim) traceStuck() {
-	if s.log == nil {
-		return
-	}
-	for _, p := range slices.SortedFunc(slices.Values(s.live), bySerial) {
-		for _, w := range p.waits {
-			if r, ok := w.source.(*Resource); ok && w.queue != nil {
-				s.traceAt(zerolog.WarnLevel, "stuck", p).Str("resource", r.name).Send()
-				return
-			}
+func (p *Proc) blocked() Blocked {
+	b := Blocked{Process: p.String(), Since: p.since, For: p.awaited()}
+	for g := p.grants; g != nil; g = g.older {
+		if g.queue != nil {
+			b.Holds = append(b.Holds, fmt.Sprintf("%.0f of %q", g.amount, g.resource.name))
 		}
 	}
+	return b
+}
+
+// traceDeadlock warns of a deadlock, once in a run.
+func (s *Sim) traceDeadlock() {
+	if s.log == nil || s.err != nil || s.deadlockTraced || s.events == 0 {
+		return
+	}
+	d := s.findDeadlock(s.drained())
+	if s.deadlockTraced = d.found(); !s.deadlockTraced {
+		return
+	}
+	text := d.describe(s.now)
+	var first *Proc
+	waits := d.requests
+	if len(d.processes) > 0 {
+		first, waits = d.processes[0], d.processes[0].waits
+	}
+	line := s.traceAt(zerolog.WarnLevel, "stuck", first)
+	if r, ok := waits[0].source.(*Resource); ok {
+		line = line.Str("resource", r.name)
+	}
+	line.Str("waits", text).Send()
 }
 
 func (p *Proc) awaited() []string {
@@ -81,6 +90,13 @@ type Unreleased struct {
 	Resource string
 	Units    int64   // in all
 	First    float64 // the time when it first happened
+}
+
+func (u Unreleased) describe() string {
+	if u.Process == "" && u.Resource == "" {
+		return fmt.Sprintf("other processes ended without releasing %d more units", u.Units)
+	}
+	return fmt.Sprintf("%q ended without releasing %q, first at time %g (%d in all)", u.Process, u.Resource, u.First, u.Units)
 }
 
 // Unreleased lists what the kernel has released in this run for processes that

@@ -27,6 +27,13 @@ type Resource struct {
 	waited    float64
 
 	setCapacity func(int) // SetCapacity, bound once
+	holds       variables
+
+	// For findDeadlock:
+	mostCapacity     float64 // in this run, counting scheduled changes
+	hasShifts        bool
+	waitsInterrupted bool
+	searched         uint64 // the pass in which its waiters were last marked
 }
 
 // Unlimited is the greatest capacity of a resource or a store. Counts up to it
@@ -36,17 +43,17 @@ const Unlimited = math.MaxInt32
 // NewResource returns a resource with capacity units, all free.
 func NewResource(s *Sim, name string, capacity int) *Resource {
 	r := &Resource{component: component{sim: s, name: name, argsErr: capacityError(capacity)}, initial: capacity}
-	r.capacity.value = float64(capacity)
-	r.ResetStats()
+	r.capacity.value, r.mostCapacity = float64(capacity), float64(capacity)
+	r.made(r)
 	return r
 }
 
 func (r *Resource) reset() {
 	r.queue.reset(r.sim)
-	r.used = false
 	*r = Resource{
 		component: r.component, initial: r.initial, capacity: level{value: float64(r.initial)},
-		queue: r.queue, holders: queue{ends: r.holders.ends}, setCapacity: r.setCapacity,
+		queue: r.queue, holders: queue{ends: r.holders.ends}, setCapacity: r.setCapacity, holds: r.holds,
+		mostCapacity: float64(r.initial),
 	}
 }
 
@@ -57,7 +64,12 @@ func capacityError(n int) error {
 	return nil
 }
 
-func (r *Resource) checkCapacity(n int) bool { return r.require(capacityError(n)) }
+// noteCapacity checks a capacity that r is to have, now or later.
+func (r *Resource) noteCapacity(n int) bool {
+	r.use(r)
+	r.mostCapacity = max(r.mostCapacity, float64(n))
+	return r.require(capacityError(n))
+}
 
 // Capacity returns the number of units.
 func (r *Resource) Capacity() int { return int(r.capacity.value) }
@@ -166,6 +178,9 @@ type ResourceStats struct {
 // Stats returns the statistics up to now.
 func (r *Resource) Stats() ResourceStats {
 	now := r.sim.now
+	if now < r.start {
+		return ResourceStats{}
+	}
 	return ResourceStats{
 		MeanBusy:     r.busy.mean(r.start, now),
 		MeanCapacity: r.capacity.mean(r.start, now),
@@ -181,11 +196,31 @@ func (r *Resource) Stats() ResourceStats {
 // ResetStats starts the statistics again, as at the end of a warm-up.
 func (r *Resource) ResetStats() {
 	r.use(r)
-	r.start = r.sim.now
+	r.restart(r.sim.now)
+}
+
+func (r *Resource) restart(from float64) {
+	r.start = from
 	r.busy.restart(r.start)
 	r.capacity.restart(r.start)
 	r.queue.length.restart(r.start)
 	r.requests, r.granted, r.preempted, r.waited = int64(r.Waiting()), 0, 0, 0
+}
+
+func (r *Resource) usage() (usage, bool) {
+	now := r.sim.now
+	return usage{
+		Kind: "resource", Name: r.name, Time: now - r.start, Busy: r.busy.integral(now), Capacity: r.capacity.integral(now),
+		Queue: r.queue.length.integral(now), MaxQueue: r.queue.length.peak, Waited: r.waited, Served: float64(r.granted),
+	}, true
+}
+
+func (r *Resource) addState(n *snapshot) {
+	n.add(&r.component, &resourceQuantities, r.busy.value, float64(max(0, r.Capacity()-r.Busy())), r.queue.length.value)
+}
+
+func (r *Resource) faults(report func(kind, text string)) {
+	r.queue.length.reportGrowth("the queue for", r.name, r.start, report)
 }
 
 func (r *Resource) owner() *Sim { return r.sim }

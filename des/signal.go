@@ -84,6 +84,8 @@ func (g *Signal) try(*waiter) bool  { return false }
 func (g *Signal) waitQueue() *queue { return &g.queue }
 func (g *Signal) serve()            {}
 
+func (g *Signal) outlook(_ *waiter, d search) outlook { return d.unknown() }
+
 func (g *Signal) describe(w *waiter) string {
 	if w.filter != nil {
 		return fmt.Sprintf("a condition on signal %q", g.name)
@@ -95,17 +97,17 @@ func (g *Signal) describe(w *waiter) string {
 // open. One that is only ever opened is an event that happens once.
 type Gate struct {
 	component
-	open  bool
-	queue queue
+	// openIn is one more than the Sim's count of resets while the gate is open. So a
+	// Reset closes it, and the Sim need not know of it.
+	openIn uint64
+	queue  queue
 }
 
 // NewGate returns a closed gate.
 func NewGate(s *Sim, name string) *Gate { return &Gate{component: component{sim: s, name: name}} }
 
-func (g *Gate) reset() { g.open, g.used = false, false }
-
 // IsOpen reports whether the gate is open.
-func (g *Gate) IsOpen() bool { return g.open }
+func (g *Gate) IsOpen() bool { return g.openIn == g.sim.resets+1 }
 
 // Waiting returns the number of processes that wait.
 func (g *Gate) Waiting() int { return g.queue.len() }
@@ -122,8 +124,9 @@ func (g *Gate) Open() {
 func (g *Gate) Close() { g.set(false) }
 
 func (g *Gate) set(open bool) {
-	g.use(g)
-	g.open = open
+	if g.openIn = 0; open {
+		g.openIn = g.sim.resets + 1
+	}
 	if g.sim.log != nil {
 		g.sim.trace("gate", g.sim.current).Str("gate", g.name).Bool("open", open).Send()
 	}
@@ -141,7 +144,9 @@ func (g *Gate) WaitWithin(p *Proc, patience float64) bool {
 func (g *Gate) Opened() Case { return Case{source: g} }
 
 func (g *Gate) owner() *Sim             { return g.sim }
-func (g *Gate) try(*waiter) bool        { return g.open }
+func (g *Gate) try(*waiter) bool        { return g.IsOpen() }
 func (g *Gate) waitQueue() *queue       { return &g.queue }
 func (g *Gate) serve()                  {}
 func (g *Gate) describe(*waiter) string { return fmt.Sprintf("gate %q", g.name) }
+
+func (g *Gate) outlook(_ *waiter, d search) outlook { return d.unknown() }

@@ -3,6 +3,7 @@ package des
 import (
 	"errors"
 	"math"
+	"runtime"
 
 	"github.com/rs/zerolog"
 )
@@ -15,6 +16,7 @@ const Forever = math.MaxFloat64
 // concurrent use: give each worker its own. Make one with [New].
 type Sim struct {
 	now     float64
+	before  float64 // now, before advance last moved it
 	future  eventList
 	current *Proc // the running process; nil in a callback and between runs
 	log     *zerolog.Logger
@@ -31,7 +33,8 @@ type Sim struct {
 	live       []*Proc // in no order
 	toEnd      []*Proc // scratch space of Reset
 	spawned    uint64
-	components []resetter // those used since the last Reset
+	components registry
+	resets     uint64
 	unreleased []Unreleased
 
 	coroutines
@@ -40,13 +43,24 @@ type Sim struct {
 	freeWaiters *waiter
 
 	shiftCycles []*shiftCycle
+
+	watcher        watcher
+	probe          Timer  // the next call of the watcher
+	onProbe        func() // reachProbe, bound once
+	statsFrom      float64
+	snapshot       snapshot
+	searchPasses   uint64
+	deadlockTraced bool
+	madeAt         [1]uintptr
 }
 
-// New returns a simulation at time 0. Call [Sim.Close] when done with it.
+// New returns a simulation at time 0. Call [Sim.Close] when done with it. In a model,
+// write model.Sim(r, des.New), which does that and lets the runner see the Sim.
 func New() *Sim {
 	s := &Sim{limits: defaultLimits()}
 	s.caller.sim, s.caller.wake.proc = s, &s.caller
 	s.future.resetSentinel()
+	runtime.Callers(2, s.madeAt[:])
 	return s
 }
 
@@ -80,7 +94,17 @@ func (s *Sim) run(until float64) error {
 	defer func() {
 		s.running, s.current = false, nil
 		s.future.cancel(&s.caller.wake)
+		if s.watcher != nil {
+			s.probe.Cancel()
+			s.probe = Timer{}
+			s.watcher.Stopped()
+		}
 	}()
+	if s.watcher != nil {
+		s.setProbe(s.watcher.Started())
+	} else if s.events == 0 && s.tracesSummary() {
+		s.traceSummary("run")
+	}
 	if until < Forever {
 		s.future.add(&s.caller.wake, until, rankUntil)
 	}
@@ -89,8 +113,8 @@ func (s *Sim) run(until float64) error {
 		s.events-- // that one was not the model's
 	}
 	s.passOnGoexit()
-	if until == Forever && !s.stopped && s.err == nil {
-		s.traceStuck()
+	if until == Forever && !s.stopped {
+		s.traceDeadlock()
 	}
 	return s.err
 }
@@ -138,7 +162,7 @@ func (s *Sim) advance() *event {
 	x := s.future.first()
 	s.future.top--
 	s.events++
-	s.now = math.Float64frombits(x.when)
+	s.before, s.now = s.now, math.Float64frombits(x.when)
 	x.event.key = 0
 	return x.event
 }
@@ -151,15 +175,20 @@ func (s *Sim) Reset() {
 	if s.running {
 		s.fail(errors.New("a process or callback called Reset or Close; call Stop to end the run"))
 	}
+	if s.watcher != nil {
+		s.watcher.BeforeReset()
+		defer s.watcher.AfterReset()
+	} else if s.traceDeadlock(); s.tracesSummary() {
+		s.traceSummary("reset")
+		defer s.traceSummary("reset done")
+	}
 	if len(s.live) > 0 {
 		s.unlocked((*Sim).endProcesses)
 	}
 	s.dropEvents()
-	for _, component := range s.components {
-		component.reset()
-	}
-	clear(s.components)
-	s.components, s.unreleased, s.shiftCycles = s.components[:0], nil, nil
+	s.components.reset()
+	s.resets++
+	s.unreleased, s.shiftCycles, s.statsFrom, s.deadlockTraced = nil, nil, 0, false
 	s.now, s.events, s.checkAt, s.stall, s.err = 0, 0, 0, stall{}, nil
 	s.passOnGoexit()
 }

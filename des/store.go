@@ -17,6 +17,7 @@ type Store[T any] struct {
 	head     int
 	room     int  // while items is shorter than this, a put is no more than an append
 	cells    []*T // spare places for the item of a waiter
+	takers   takers
 }
 
 // NewStore returns an empty first-in, first-out store for up to capacity items,
@@ -29,15 +30,27 @@ func NewStore[T any](s *Sim, name string, capacity int) *Store[T] {
 // Equal items leave in order of arrival.
 func NewPriorityStore[T any](s *Sim, name string, capacity int, compare func(a, b T) int) *Store[T] {
 	st := &Store[T]{component: component{sim: s, name: name, argsErr: capacityError(capacity)}, capacity: capacity, compare: compare}
-	st.ResetStats()
+	st.made(st)
 	return st
 }
 
 func (st *Store[T]) reset() {
 	clear(st.items)
-	st.items, st.head, st.room, st.used = st.items[:0], 0, 0, false
+	st.items, st.head, st.room, st.takers = st.items[:0], 0, 0, takers{}
 	st.buffer.reset(st.sim)
 }
+
+func (st *Store[T]) usage() (usage, bool) {
+	u := st.commonUsage("store", st.name, float64(st.capacity%Unlimited), st.sim.now)
+	u.Queue, u.MaxQueue, u.Waited, u.Served = u.Busy, st.contents.peak, u.Busy, float64(st.contents.joined+st.passed)
+	return u, true
+}
+
+func (st *Store[T]) addState(n *snapshot) {
+	n.add(&st.component, &storeQuantities, st.contents.value, st.getters.length.value, st.putters.length.value)
+}
+
+func (st *Store[T]) faults(report func(kind, text string)) { st.reportGrowth(st.name, report) }
 
 // Len returns the number of items in the store.
 func (st *Store[T]) Len() int { return len(st.items) - st.head }
@@ -49,7 +62,7 @@ func (st *Store[T]) Put(p *Proc, item T) {
 		s.events++
 		st.items = st.items[:n+1]
 		st.items[n] = item
-		st.contents.add(1, s.now)
+		st.contents.increment(s.now)
 		return
 	}
 	st.PutWithin(p, item, Forever)
@@ -90,7 +103,7 @@ func (st *Store[T]) TryPut(item T) bool {
 
 // Get removes the next item, waiting for one if necessary.
 func (st *Store[T]) Get(p *Proc) T {
-	if s := st.sim; st.Len() > 0 && st.putters.head == nil && s.fastPath(p) {
+	if s := st.sim; st.Len() > 0 && st.putters.head == nil && s.fastPath(p) && st.takers.latest.serial == p.serial {
 		s.events++
 		return st.popFront()
 	}
@@ -150,6 +163,7 @@ func (st *Store[T]) handOver(item T) bool {
 	for w := st.getters.head; w != nil; w = w.next {
 		if w.filter == nil || w.filter.(func(T) bool)(item) {
 			*w.item.(*T) = item
+			st.passed++
 			st.sim.satisfy(w)
 			if st.sim.log != nil {
 				st.trace("get", w.proc, float64(st.Len()))
@@ -172,7 +186,7 @@ func (st *Store[T]) insert(item T) {
 		i := sort.Search(len(live), func(i int) bool { return st.compare(item, live[i]) < 0 })
 		st.items = slices.Insert(st.items, st.head+i, item)
 	}
-	st.contents.add(1, st.sim.now)
+	st.contents.increment(st.sim.now)
 }
 
 func (st *Store[T]) popFront() (item T) {
@@ -186,6 +200,9 @@ func (st *Store[T]) popFront() (item T) {
 // that waits for room.
 func (st *Store[T]) take(match func(T) bool) (item T, ok bool) {
 	st.use(st)
+	if p := st.sim.current; p == nil || p.serial != st.takers.latest.serial {
+		st.takers.note(p)
+	}
 	i := st.head
 	for match != nil && i < len(st.items) && !match(st.items[i]) {
 		i++
@@ -206,6 +223,7 @@ func (st *Store[T]) take(match func(T) bool) (item T, ok bool) {
 			return item, false
 		}
 		item = *putter.item.(*T)
+		st.passed++
 	}
 	if putter != nil {
 		st.sim.satisfy(putter)
@@ -261,6 +279,8 @@ func (g *storeGet[T]) waitQueue() *queue       { return &g.getters }
 func (g *storeGet[T]) serve()                  {}
 func (g *storeGet[T]) describe(*waiter) string { return fmt.Sprintf("an item from %q", g.name) }
 
+func (g *storeGet[T]) outlook(_ *waiter, d search) outlook { return d.unknown() }
+
 func (g *storeGet[T]) try(w *waiter) bool {
 	dst := w.item.(*T)
 	if dst == nil {
@@ -278,3 +298,5 @@ func (u *storePut[T]) waitQueue() *queue       { return &u.putters }
 func (u *storePut[T]) serve()                  {}
 func (u *storePut[T]) describe(*waiter) string { return fmt.Sprintf("room in %q", u.name) }
 func (u *storePut[T]) try(w *waiter) bool      { return (*Store[T])(u).TryPut(*w.item.(*T)) }
+
+func (u *storePut[T]) outlook(_ *waiter, d search) outlook { return u.takers.outlook(d) }

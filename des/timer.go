@@ -84,7 +84,7 @@ func (s *Sim) runCallbacks(e *event) (next *Proc) {
 	}()
 	s.current = nil
 	for e.proc == nil {
-		if s.log != nil && e.waiter == nil {
+		if s.log != nil && e.waiter == nil && e != s.probe.event {
 			s.traceCallback(e)
 		}
 		switch {

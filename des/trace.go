@@ -3,8 +3,8 @@ package des
 import "github.com/rs/zerolog"
 
 // Trace logs what happens to log, at debug level, with the simulated time in
-// the field "t". Units left unreleased, and a process left stuck in the
-// queue of a resource, are logged as warnings. A nil or disabled log turns
+// the field "t". Units left unreleased, and a deadlock, are logged as warnings.
+// A nil or disabled log turns
 // tracing off, which is the default and costs nothing.
 func (s *Sim) Trace(log *zerolog.Logger) {
 	if s.log = log; log != nil && log.GetLevel() == zerolog.Disabled {

@@ -16,6 +16,8 @@ type waitable interface {
 	// serve satisfies those who were held up by a waiter that has left.
 	serve()
 	describe(w *waiter) string
+	// outlook says whether the wait can end, given the outlooks of the processes so far.
+	outlook(w *waiter, d search) outlook
 }
 
 // A Case is one of the things that [Proc.WaitAny] and [Proc.WaitAll] wait for.

@@ -14,11 +14,20 @@ import (
 //
 // Every call with the same T gets the same value. For two values of one type, or
 // one that depends on the model's parameters, use [KeepFor].
+//
+// The run sees a [Kernel] that is kept so, but the model must reset it. [Sim] does both.
 func Keep[T any](r *Run, create func() *T) *T {
 	if r.runner.audit != nil {
 		auditKeep(r.runner.audit, create)
 	}
-	k := &r.runner.kept
+	v := keep(&r.runner.kept, create)
+	if kernel, ok := any(v).(Kernel); ok && v != nil {
+		r.watch(kernel)
+	}
+	return v
+}
+
+func keep[T any](k *kept, create func() *T) *T {
 	for _, kept := range k.byType {
 		if v, ok := kept.(*T); ok {
 			return v
@@ -130,8 +139,8 @@ func auditKeep[T any](audit keepAudit, create func() *T) {
 		return
 	}
 	if first.callsLeft--; ok && !reflect.DeepEqual(first.value, v) {
-		panic(misuse{fmt.Errorf("model.Keep at %s is asked for two different values of type %T in one run, and gives the first for both; use model.KeepFor with a key for each",
-			call.line, v)})
+		panic(misusef("model.Keep at %s is asked for two different values of type %T in one run, and gives the first for both; use model.KeepFor with a key for each",
+			call.line, v))
 	}
 }
 

@@ -49,10 +49,10 @@ type Spec struct {
 	// the sample derivative of every [Continuous] output in a parameter.
 	Derive func(param string) (func(*Run) error, error)
 
-	// Batch is set by built-in models that can solve many runs at once, in place of
-	// Run. [Describe] drops it from the Spec of any other model, which may have
+	// Extras is set by built-in models that have other ways to make their runs, such as
+	// many at once. [Describe] drops it from the Spec of any other model, which may have
 	// wrapped or replaced Run.
-	Batch interface{ DeclaredBy(Model) bool }
+	Extras interface{ DeclaredBy(Model) bool }
 }
 
 // Kind says which values an output takes.
@@ -98,8 +98,8 @@ func Describe(m Model) (Spec, error) {
 	if err != nil {
 		return Spec{}, err
 	}
-	if s.Batch != nil && !s.Batch.DeclaredBy(m) {
-		s.Batch = nil
+	if s.Extras != nil && !s.Extras.DeclaredBy(m) {
+		s.Extras = nil
 	}
 	if len(s.Metrics) == 0 {
 		s.Metrics = nil

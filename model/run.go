@@ -16,6 +16,16 @@ type Run struct {
 	slopes  []float64
 	log     zerolog.Logger
 	runner  *Runner
+
+	view     View
+	now      progress
+	kernels  []*watched // those beyond its length are spare
+	running  []*watched // the innermost last
+	faults   []Fault
+	addFault func(kind, text string)
+	usage    []Usage
+	state    state
+	exposed  []exposed
 }
 
 // Stream returns the stream of that name. Look it up once, outside hot loops.
@@ -62,10 +72,12 @@ func (r *Run) position(output string) int {
 	i, ok := r.runner.positions[output]
 	if !ok {
 		_, err := r.runner.spec.Output(output)
-		panic(misuse{fmt.Errorf("%w; declare it in Spec.Outputs", err)})
+		panic(misusef("%w; declare it in Spec.Outputs", err))
 	}
 	return i
 }
 
 // misuse is a panic that Run raises itself, and so needs no "panic" in its report.
 type misuse struct{ error }
+
+func misusef(format string, args ...any) misuse { return misuse{fmt.Errorf(format, args...)} }

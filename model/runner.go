@@ -36,7 +36,8 @@ func NewRunner(m Model, source randstream.Source) (*Runner, error) {
 	for i, o := range spec.Outputs {
 		r.positions[o.Name] = i
 	}
-	r.run = Run{streams: streams, outputs: make([]float64, len(spec.Outputs)), log: zerolog.Nop(), runner: r}
+	r.run = Run{streams: streams, outputs: make([]float64, len(spec.Outputs)), log: zerolog.Nop(), runner: r, state: newState(nil)}
+	r.run.addFault = func(kind, text string) { r.run.faults = append(r.run.faults, Fault{FaultKind(kind), text}) }
 	return r, nil
 }
 
@@ -57,6 +58,7 @@ func (r *Runner) Audit() { r.audit = keepAudit{} }
 // Run makes the run with that number, from 0. The result is valid until the next
 // call. A panic in the model, or an output that is not finite, is an error.
 func (r *Runner) Run(number int64) (_ *Run, err error) {
+	run := &r.run
 	defer func() {
 		switch cause := recover().(type) {
 		case nil:
@@ -67,8 +69,10 @@ func (r *Runner) Run(number int64) (_ *Run, err error) {
 		default:
 			err = fmt.Errorf("panic%s: %v", panicSite(), cause)
 		}
+		if len(run.kernels) > 0 {
+			run.releaseKernels()
+		}
 	}()
-	run := &r.run
 	r.runs++
 	if r.audit != nil {
 		clear(r.audit)
@@ -76,6 +80,7 @@ func (r *Runner) Run(number int64) (_ *Run, err error) {
 	run.streams.StartRun(number)
 	clear(run.outputs)
 	clear(run.slopes)
+	run.now, run.faults, run.usage, run.exposed = progress{}, run.faults[:0], run.usage[:0], run.exposed[:0]
 	if err := r.spec.Run(run); err != nil {
 		return nil, err
 	}

@@ -12,7 +12,7 @@ import (
 // row for each output or stream, with a value for each run.
 type Solver func(outputs, variates []float64)
 
-// A Model is solved in batches. It goes in the Batch of a [model.Spec], and its Run method in the Run.
+// A Model is solved in batches. It goes in the Extras of a [model.Spec], and its Run method in the Run.
 type Model struct {
 	Outputs int
 	// IsOwner is [Is] for the type whose Spec method made this Model.
@@ -55,7 +55,7 @@ func (m *Model) DeclaredBy(owner model.Model) bool { return m.IsOwner(owner) }
 
 // Of returns the Model that a Spec from [model.Describe] is solved by, or nil.
 func Of(spec model.Spec) *Model {
-	m, _ := spec.Batch.(*Model)
+	m, _ := spec.Extras.(*Model)
 	return m
 }
 

@@ -59,7 +59,7 @@ func (f one) Spec() (model.Spec, error) {
 		}
 	}}
 	spec := specOf(m.Run)
-	spec.Batch = m
+	spec.Extras = m
 	return spec, nil
 }
 

@@ -38,8 +38,9 @@ const (
 //   - an output that breaks its declared kind, level or mean;
 //   - a draw that is read both by Next and by At, and so serves two purposes;
 //   - a line that calls [model.Keep] for two different values, and so gets one for both;
-//   - a warning in the trace, as the kernel gives for units never released and for
-//     a process left waiting for a resource, if the model calls sim.Trace(r.Log());
+//   - a deadlock, and units never released;
+//   - a warning in the trace;
+//   - a deferred call that records an unfinished process when a Sim is closed;
 //   - a parameter that changes the original model, has no effect on the copy or
 //     does not read back, and an Example that cannot be applied.
 func Check(m model.Model) error {
@@ -48,7 +49,13 @@ func Check(m model.Model) error {
 		return err
 	}
 	read := make([]int, len(spec.Streams))
-	want, err := sample(spec, false, func(run *model.Run) {
+	var fault error
+	want, err := sample(spec, false, func(number int, run *model.Run) {
+		for _, f := range run.Faults() {
+			if fault == nil && f.Kind != model.Growth {
+				fault = fmt.Errorf("run %d: %s: %s", number, f.Kind, f.Text)
+			}
+		}
 		for i := range read {
 			read[i] = max(read[i], run.Streams().At(i).Used())
 		}
@@ -56,12 +63,16 @@ func Check(m model.Model) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(checkRepeats(m, spec, want), checkStreams(spec, read), checkOutputs(spec, want),
-		watch(spec), checkParams(m), checkExample(m, spec))
+	repeats := checkRepeats(m, spec, want)
+	if fault == nil { // else the trace would repeat it
+		_, fault = watch(spec)
+	}
+	return errors.Join(repeats, checkStreams(spec, read), checkOutputs(spec, want),
+		fault, checkParams(m), checkExample(m, spec))
 }
 
 // sample returns the outputs of the first runs, by run.
-func sample(m model.Model, backwards bool, visit func(*model.Run)) ([][]float64, error) {
+func sample(m model.Model, backwards bool, visit func(int, *model.Run)) ([][]float64, error) {
 	runner, err := model.NewRunner(m, randstream.Generator{Seed: 1})
 	if err != nil {
 		return nil, err
@@ -77,14 +88,14 @@ func sample(m model.Model, backwards bool, visit func(*model.Run)) ([][]float64,
 			return nil, fmt.Errorf("run %d: %w", i, err)
 		}
 		outputs[i] = slices.Clone(run.Outputs())
-		visit(run)
+		visit(i, run)
 	}
 	return outputs, nil
 }
 
 func checkRepeats(m model.Model, spec model.Spec, want [][]float64) error {
 	compare := func(m model.Model, backwards bool, fault string) error {
-		got, err := sample(m, backwards, func(*model.Run) {})
+		got, err := sample(m, backwards, func(int, *model.Run) {})
 		for run, outputs := range got {
 			for i, x := range outputs {
 				if x != want[run][i] {

@@ -2,8 +2,10 @@ package modeltest
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/rs/zerolog"
 
@@ -16,17 +18,33 @@ const (
 	watchedReads = 100_000 // in each
 )
 
+// Advice returns changes that would get more from a model, though it has no fault.
+// It names each line that makes a traced Sim which the runner cannot see.
+func Advice(m model.Model) []string {
+	spec, err := model.Describe(m)
+	if err != nil {
+		return nil // Check reports it
+	}
+	advice, _ := watch(spec)
+	return advice
+}
+
 // watch makes a few runs with the trace on and the reads recorded.
-func watch(spec model.Spec) error {
+func watch(spec model.Spec) (advice []string, err error) {
+	trace := &traceReader{spec: spec}
+	run := spec.Run
+	spec.Run = func(r *model.Run) error {
+		trace.outputs = r.Outputs()
+		return run(r)
+	}
 	runner, err := model.NewRunner(spec, randstream.Generator{Seed: 1})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer runner.Close()
 
 	runner.Audit()
-	var warnings bytes.Buffer
-	runner.Trace(new(zerolog.New(&warnings).Level(zerolog.WarnLevel)))
+	runner.Trace(new(zerolog.New(trace).Level(zerolog.InfoLevel)))
 	var fault error
 	seen := map[randstream.Read]bool{}
 	runner.Streams().Watch(func(read randstream.Read) {
@@ -40,12 +58,50 @@ func watch(spec model.Spec) error {
 	for number := range int64(watchedRuns) {
 		clear(seen)
 		_, err := runner.Run(number)
-		if first, _, warned := bytes.Cut(warnings.Bytes(), []byte("\n")); warned {
-			err = errors.Join(err, fmt.Errorf("the trace has a warning; look for a missing Release or a deadlock: %s", first))
-		}
-		if err = errors.Join(err, fault); err != nil {
-			return fmt.Errorf("run %d: %w", number, err)
+		if err = errors.Join(err, trace.fault, fault); err != nil {
+			return trace.advice, fmt.Errorf("run %d: %w", number, err)
 		}
 	}
-	return nil
+	return trace.advice, nil
+}
+
+// A traceReader finds the first fault in a trace. A des.Sim that the runner cannot see
+// says there where it was made, and when it is reset.
+type traceReader struct {
+	spec            model.Spec
+	outputs, before []float64 // of the run in hand, and as they were before a Reset
+	advice          []string
+	fault           error
+}
+
+func (t *traceReader) Write(line []byte) (int, error) {
+	var fields struct{ Level, Event, Made string }
+	_ = json.Unmarshal(line, &fields) // a model's own fields may have any type
+	var fault error
+	switch {
+	case fields.Level != zerolog.LevelInfoValue && fields.Level != "":
+		fault = fmt.Errorf("the trace has a warning; look for a missing Release or a deadlock: %s", bytes.TrimSpace(line))
+	case fields.Made == "":
+	case fields.Event == "run":
+		if advice := useSim(fields.Made) + ", so that studies can find its deadlocks, warm it up and report its resources"; !slices.Contains(t.advice, advice) {
+			t.advice = append(t.advice, advice)
+		}
+	case fields.Event == "reset":
+		t.before = slices.Clone(t.outputs)
+	case fields.Event == "reset done":
+		for i, x := range t.before {
+			if x != t.outputs[i] {
+				fault = fmt.Errorf("output %q goes from %v to %v when the Sim ends its unfinished processes and runs their deferred calls; %s",
+					t.spec.Outputs[i].Name, x, t.outputs[i], useSim(fields.Made))
+			}
+		}
+	}
+	if t.fault == nil {
+		t.fault = fault
+	}
+	return len(line), nil
+}
+
+func useSim(line string) string {
+	return "at " + line + ", write sim := model.Sim(r, des.New) in place of des.New, Close and Trace (or call r.Attach on a Sim that is kept)"
 }

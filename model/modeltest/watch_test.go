@@ -57,3 +57,51 @@ func TestCheckFindsSilentSlips(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+// gridlock has two jobs each hold what the other wants, while arrivals go on.
+func gridlock(sim *des.Sim) {
+	pair := []*des.Resource{des.NewResource(sim, "a", 1), des.NewResource(sim, "b", 1)}
+	for id := range 9 {
+		sim.SpawnID("job", id, func(p *des.Proc, id int) {
+			p.Hold(float64(id))
+			pair[id%2].Acquire(p)
+			p.Hold(2)
+			pair[1-id%2].Acquire(p)
+		})
+	}
+	if err := sim.RunUntil(5); err != nil {
+		panic(err)
+	}
+}
+
+func TestCheckSeesTheKernel(t *testing.T) {
+	unseen := func(use func(*model.Run, *des.Sim)) func(*model.Run) {
+		return func(r *model.Run) {
+			sim := des.New() // the line to change
+			defer sim.Close()
+			sim.Trace(r.Log())
+			use(r, sim)
+		}
+	}
+	for want, more := range map[string]func(*model.Run){
+		"run 0: deadlock: at time 5, job 0 waits": func(r *model.Run) { gridlock(model.Sim(r, des.New)) },
+		"at time 5, job 0 waits":                  unseen(func(_ *model.Run, sim *des.Sim) { gridlock(sim) }),
+		"runs their deferred calls; at ": unseen(func(r *model.Run, sim *des.Sim) {
+			sim.Spawn("stayer", func(p *des.Proc) {
+				defer r.Add("u", 1e-9)
+				p.Hold(2)
+			})
+			_ = sim.RunUntil(1)
+		}),
+	} {
+		spec := sound()
+		then(more)(&spec)
+		if err := modeltest.Check(spec); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+		advice, seen := modeltest.Advice(spec), strings.HasPrefix(want, "run 0")
+		if seen != (len(advice) == 0) || !seen && !strings.Contains(advice[0], "watch_test.go:80, write sim := model.Sim") {
+			t.Errorf("%s: the advice is %q", want, advice)
+		}
+	}
+}

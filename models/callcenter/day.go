@@ -15,8 +15,10 @@ import (
 // A call is one caller, with everything that was drawn for it.
 type call struct {
 	arrived, service, patience float64
-	id, period                 int32
+	id, period                 int32 // the period is unmeasured outside the window
 }
+
+const unmeasured = -1
 
 // A day is one worker's simulator. Only what affects a caller is an event: an
 // arrival, the end of a period, and the end of a call while somebody waits.
@@ -36,6 +38,8 @@ type state struct {
 	gaps, services, patiences *randstream.Stream
 	path                      dist.Arrivals
 	out                       []float64
+	observer                  *model.Run    // nil unless it takes observations
+	agents                    *des.Resource // nil unless the run is inspected
 	log                       *zerolog.Logger
 	traced                    bool
 
@@ -61,14 +65,19 @@ func (d *day) run(c *centre, r *model.Run) error {
 	if calls := busyness * c.calls; calls > maxCallsOnce {
 		return fmt.Errorf("a busyness of %.3g gives %.3g calls in one day, and the limit is %g; truncate busyness", busyness, calls, maxCallsOnce)
 	}
-	d.sim.Reset()
-	d.sim.Trace(r.Log())
+	r.Attach(d.sim)
 	out := r.Outputs()[:perDay+perPeriod*len(c.periods)] // a model that calls this one may have more
 	clear(out)
 	d.queue, d.ends = d.queue[:0], d.ends[:0]
 	d.state = state{
 		centre: c, path: c.arrivals.Start(busyness), out: out, log: r.Log(), traced: r.Traced(), current: -1,
 		gaps: streams.At(arrivalStream), services: streams.At(serviceStream), patiences: streams.At(patienceStream),
+	}
+	if r.Observed() {
+		d.observer = r
+	}
+	if r.Inspected() {
+		d.showAgents()
 	}
 	d.shift()
 	d.expectCall()
@@ -96,12 +105,17 @@ func (d *day) arrive() {
 	}
 	d.expectCall()
 	c := call{arrived: now, service: d.services.At(id) * d.periods[period].factor, id: int32(id), period: int32(period)}
-	d.tally(&c)[outCalls]++
+	if now >= d.from && now < d.to {
+		d.tally(&c)[outCalls]++
+	} else {
+		c.period = unmeasured
+	}
 	if d.traced {
 		d.trace("arrive", &c).Send()
 	}
 	if d.head == len(d.queue) && d.agentFree(now) {
 		d.answer(&c, now)
+		d.show(&c)
 		return
 	}
 	if c.patience = d.patienceOf(id); c.patience <= 0 {
@@ -109,6 +123,7 @@ func (d *day) arrive() {
 		d.abandon(&c)
 		return
 	}
+	d.show(&c)
 	if d.head > len(d.queue)/2 {
 		d.queue, d.head = d.queue[:copy(d.queue, d.queue[d.head:])], 0
 	}
@@ -209,6 +224,12 @@ func (d *day) answer(c *call, now float64) {
 	} else {
 		d.ends.add(now + service)
 	}
+	if d.traced {
+		d.trace("answer", c).Float64("wait", wait).Float64("service", service).Send()
+	}
+	if c.period == unmeasured {
+		return
+	}
 
 	tally, out := d.tally(c), (*[perDay]float64)(d.out)
 	if wait <= d.Threshold {
@@ -223,21 +244,23 @@ func (d *day) answer(c *call, now float64) {
 	if late := now + service - d.closing; late > 0 {
 		out[outOnDuty] += min(late, service)
 	}
-	if d.traced {
-		d.trace("answer", c).Float64("wait", wait).Float64("service", service).Send()
-	}
+	d.observe(c, wait)
 }
 
 func (d *day) abandon(c *call) {
+	if d.traced {
+		d.trace("abandoned", c).Float64("at", c.arrived+c.patience).Float64("wait", c.patience).Send()
+	}
+	if c.period == unmeasured {
+		return
+	}
 	tally := d.tally(c)
 	tally[outAbandoned]++
 	tally[outWaited] += c.patience
 	if c.patience < d.Threshold {
 		d.out[outShort]++
 	}
-	if d.traced {
-		d.trace("abandoned", c).Float64("at", c.arrived+c.patience).Float64("wait", c.patience).Send()
-	}
+	d.observe(c, c.patience)
 }
 
 // tally returns the outputs of the period in which c arrived.

@@ -2,6 +2,7 @@ package callcenter
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/desrun/desrun/dist"
@@ -95,7 +96,7 @@ func (m Model) Spec() (model.Spec, error) {
 		},
 		Outputs:  append(dayOutputs(), periodOutputs(c.names)...),
 		Metrics:  append(dayMetrics(), periodMetrics(c.names)...),
-		Run:      func(r *model.Run) error { return model.KeepFor(r, c, newDay).run(c, r) },
+		Run:      c.run,
 		Example:  "agents+=1",
 		Warnings: c.warnings(),
 		Cost:     1000 + 90*c.calls*m.Busyness.Mean() + 60*float64(len(c.periods)),
@@ -105,8 +106,11 @@ func (m Model) Spec() (model.Spec, error) {
 		spec.Notes = slices.Clone(m.origin.notes)
 		spec.Warnings = append(spec.Warnings, m.origin.warnings...)
 	}
+	spec.Extras = extras{c, &spec}
 	return spec, nil
 }
+
+func (c *centre) run(r *model.Run) error { return model.KeepFor(r, c, newDay).run(c, r) }
 
 // A centre is a checked model, with its lists spread over the periods.
 type centre struct {
@@ -117,6 +121,7 @@ type centre struct {
 	calls    float64 // expected in a day of busyness 1
 	rostered float64 // agent-seconds
 	closing  float64
+	from, to float64 // calls that arrive between these times are measured
 }
 
 type period struct {
@@ -130,7 +135,7 @@ func newCentre(m Model) (*centre, error) {
 		return nil, err
 	}
 	n := m.periodCount()
-	c := &centre{Model: m, periods: make([]period, n), names: m.PeriodNames(), closing: float64(n) * m.Period}
+	c := &centre{Model: m, periods: make([]period, n), names: m.PeriodNames(), closing: float64(n) * m.Period, to: math.Inf(1)}
 	edges, rates := make([]float64, n+1), make([]float64, n)
 	for i := range n {
 		p := period{agents: inPeriod(m.Agents, i), calls: inPeriod(m.Calls, i), factor: inPeriod(m.ServiceFactor, i)}

@@ -35,8 +35,7 @@ type simulation struct {
 
 func (k *kernelProject) run(r *model.Run) error {
 	s := model.KeepFor(r, k, func() *simulation { return k.newSimulation(r) })
-	s.sim.Reset()
-	s.sim.Trace(r.Log())
+	r.Attach(s.sim)
 	draws, at := r.Streams().Batch()
 	out := r.Outputs()
 	clear(out[outCritical:][:k.size])

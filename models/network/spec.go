@@ -208,7 +208,7 @@ func (m Model) chooseEngine(spec *model.Spec, p *project, tails []float64) error
 		if m.Engine != "direct" {
 			direct.Traced = kernel.run
 		}
-		spec.Run, spec.Batch, spec.Cost = direct.Run, direct, 80+20*activities+4*links
+		spec.Run, spec.Extras, spec.Cost = direct.Run, direct, 80+20*activities+4*links
 	}
 	spec.Derive = m.derive(p, spec.Run)
 	return nil

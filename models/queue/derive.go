@@ -14,6 +14,7 @@ func (m *Model) derive(given Model, param string) (func(*model.Run) error, error
 		return nil, err
 	}
 	run, _ := m.engine()
+	run = m.shown(run)
 	return func(r *model.Run) error {
 		if err := run(r); err != nil {
 			return err
@@ -62,6 +63,8 @@ type replay struct {
 	u, x     [256]float64
 	at, held int
 }
+
+func (r *replay) value() float64 { return r.next().Value }
 
 func (r *replay) next() delay.Dual {
 	if r.at == r.held {

@@ -5,6 +5,13 @@ import (
 	"github.com/desrun/desrun/randstream"
 )
 
+func (m *Model) direct() func(*model.Run) error {
+	if m.Servers > 1 {
+		return m.runMulti
+	}
+	return m.runSingle
+}
+
 func (m *Model) runSingle(r *model.Run) error {
 	m.record(r.Outputs(), m.lindley(r))
 	return nil

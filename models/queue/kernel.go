@@ -36,8 +36,7 @@ func (s *simulation) Close() { s.sim.Close() }
 
 func (m *Model) runKernel(r *model.Run) error {
 	s := model.KeepFor(r, m, m.newSimulation)
-	s.sim.Reset()
-	s.sim.Trace(r.Log())
+	r.Attach(s.sim)
 	// Any number of customers may arrive at one time, and the run still ends.
 	if err := s.sim.SetLimits(des.Limits{EventsAtOneTime: 10 * maxCustomers}); err != nil {
 		return err

@@ -11,6 +11,8 @@
 // so they differ from the steady state unless the run is long or has a warm-up.
 // Where a formula gives the steady state, it is the metric's Reference.
 //
+// Each measured customer's "wait" is observed, at the time of arrival.
+//
 // The model has sample derivatives in the arguments of both distributions, and
 // an M/M/1 twin as an external control.
 package queue
@@ -97,7 +99,8 @@ func (m Model) Spec() (model.Spec, error) {
 		Derive:  func(param string) (func(*model.Run) error, error) { return q.derive(m, param) },
 		Twin:    q.twin(),
 	}
-	spec.Run, spec.Cost = q.engine()
+	run, cost := q.engine()
+	spec.Run, spec.Cost, spec.Extras = q.shown(run), cost, extras{&q, &spec}
 	if load := q.load(); load >= 1 {
 		spec.Warnings = append(spec.Warnings, fmt.Sprintf(
 			"the load is %.4g, not below 1, so the queue need never settle: the results hold for this number of customers only", load))
@@ -154,9 +157,9 @@ func (m *Model) engine() (func(*model.Run) error, float64) {
 	if m.Engine == "des" {
 		return m.runKernel, 500 + n*(120+20*depth)
 	}
-	direct, cost := m.runSingle, 350+12*n
+	direct, cost := m.direct(), 350+12*n
 	if m.Servers > 1 {
-		direct, cost = m.runMulti, 350+n*(20+5*depth)
+		cost = 350 + n*(20+5*depth)
 	}
 	if m.Engine == "direct" {
 		return direct, cost

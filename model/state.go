@@ -1,0 +1,86 @@
+package model
+
+import "slices"
+
+// A Variable names one number of a run's state. Things of one name are added together.
+// A *des.Sim has these:
+//
+//	a resource                       busy, free, waiting
+//	a store                          items, getters, putters
+//	a container                      level, getters, putters
+//	a gauge                          value
+//	a resource, process or source,   holds, hold_sum, hold_min
+//	or "callbacks"
+//	a resource or a process          deadlines, deadline_sum, deadline_min
+//
+// The last two rows are the count, sum and least of the times left. A hold belongs to
+// the resource that its process was last granted, or else to the name of the process.
+// All are 0 until the thing is first used in a run.
+type Variable struct{ Name, Quantity string }
+
+// maxVariables bounds those that a runner finds by itself.
+const maxVariables = 1 << 14
+
+// A state gives each variable a position in values, from 1. Position 0 takes those that are not wanted.
+type state struct {
+	variables []Variable
+	positions map[Variable]int
+	fixed     bool
+	values    []float64
+}
+
+type exposed struct {
+	Variable
+	value    func() float64
+	position int // -1 until it is needed
+}
+
+func newState(fixed []Variable) state {
+	s := state{variables: slices.Clone(fixed), positions: map[Variable]int{}, fixed: fixed != nil, values: make([]float64, 1+len(fixed))}
+	for i, v := range fixed {
+		s.positions[v] = i + 1
+	}
+	return s
+}
+
+func (s *state) position(v Variable) int {
+	i, known := s.positions[v]
+	if known || s.fixed || len(s.variables) == maxVariables {
+		return i
+	}
+	s.variables, s.values = append(s.variables, v), append(s.values, 0)
+	s.positions[v] = len(s.variables)
+	return len(s.variables)
+}
+
+// Expose adds a variable to the state for the rest of this run. It is for what a
+// model keeps outside any kernel, such as the length of a queue of its own.
+func (r *Run) Expose(name, quantity string, value func() float64) {
+	r.exposed = append(r.exposed, exposed{Variable{name, quantity}, value, -1})
+}
+
+// State returns the present value of each of [Run.Variables]. It may be called at any
+// moment of a run, and the result is valid until the next call. Its time is in
+// proportion to the number of resources and of pending events.
+func (r *Run) State() []float64 {
+	s := &r.state
+	clear(s.values)
+	for _, w := range r.kernels {
+		if w.ran || w.kernel.Events() == 0 { // else it is left from the last run
+			w.view.AddState(&s.values)
+		}
+	}
+	for i := range r.exposed {
+		e := &r.exposed[i]
+		if e.position < 0 {
+			e.position = s.position(e.Variable)
+		}
+		s.values[e.position] += e.value()
+	}
+	return s.values[1:]
+}
+
+// Variables names the values of [Run.State]. They are those of the [View] if it has
+// any. If not, State adds each variable when it first meets it, up to 16,384; the
+// order then depends on which runs this runner has made.
+func (r *Run) Variables() []Variable { return r.state.variables }
