@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -17,56 +18,64 @@ func (s *simulation) resume(ctx context.Context, empty *experiment.Part) (part *
 	if file == nil {
 		return empty, func(error) error { return nil }, nil
 	}
-	if _, err := s.job.Fingerprint(ctx); err != nil {
-		return nil, nil, err
+	k := &checkpointer{simulation: s, part: cmp.Or(s.resumed, empty), due: time.Now().Add(s.long.every)}
+	if err := checkSameShard(k.part, empty); err != nil {
+		return nil, nil, s.cannotResume(err)
 	}
-	part = empty
-	found, err := file.Read(func(r io.Reader) (err error) {
-		part, err = s.decodeLike(empty, r)
-		return err
-	})
-	if err != nil {
-		return nil, nil, fmt.Errorf("cannot resume from %q: %w\nit is left as it is; to start afresh, delete it or name another file", s.long.checkpoint, err)
+	if _, n := empty.Shard(); n == 0 { // for the merge command to show; the input files would slow every save
+		k.memo = s.storedCommand(nil).encode()
 	}
-	k := &keeper{simulation: s, part: part, due: time.Now().Add(s.long.every)}
-	k.saved, _ = part.Runs()
-	if err := s.try(ctx, file, k.write); err != nil {
-		return nil, nil, err
-	}
-	if found && k.saved > 0 {
-		s.say("resuming from %q, which holds %s runs", s.long.checkpoint, runsOf(part))
+	var goal int64
+	switch k.saved, goal = k.part.Runs(); {
+	case k.saved > 0 && k.saved == goal:
+		s.say("resuming from %q, which holds all %s runs; if the model's code has changed since, delete it", s.long.checkpoint, runsOf(k.part))
+	default:
+		if err := s.try(ctx, file, k.write); err != nil {
+			return nil, nil, err
+		}
+		if k.saved > 0 {
+			s.say("resuming from %q, which holds %s runs", s.long.checkpoint, runsOf(k.part))
+		}
 	}
 	s.onProgress = append(s.onProgress, k.saveIfDue)
-	return part, k.saveLast, nil
+	return k.part, k.saveLast, nil
 }
 
-// decodeLike reads a part, which must be the same shard as empty, or like it none.
-func (s *simulation) decodeLike(empty *experiment.Part, r io.Reader) (*experiment.Part, error) {
+// cannotResume explains an error about the checkpoint's content. It keeps nil.
+func (s *simulation) cannotResume(err error) error {
+	if err == nil || exit.Status(err) != exit.BadInput {
+		return err
+	}
+	return fmt.Errorf("cannot resume from %q: %w\nit is left as it is; to start afresh, delete it or name another file", s.long.checkpoint, err)
+}
+
+// checkSameShard refuses a stored part unless it is the shard that is wanted, or like that none.
+func checkSameShard(stored, wanted *experiment.Part) error {
 	name := func(part *experiment.Part) string {
 		if i, n := part.Shard(); n > 0 {
 			return fmt.Sprintf("shard %d/%d", i, n)
 		}
 		return "the whole study"
 	}
-	part, err := s.job.Decode(r)
-	if err == nil && name(part) != name(empty) {
-		return nil, fmt.Errorf("it holds %s, not %s", name(part), name(empty))
+	if name(stored) != name(wanted) {
+		return fmt.Errorf("it holds %s, not %s", name(stored), name(wanted))
 	}
-	return part, err
+	return nil
 }
 
-// A keeper saves a part to the checkpoint.
-type keeper struct {
+// A checkpointer saves a part to the checkpoint.
+type checkpointer struct {
 	*simulation
 	part    *experiment.Part
+	memo    []byte
 	saved   int64 // the runs in the file
 	due     time.Time
 	failing bool
 }
 
-func (k *keeper) write(w io.Writer) error { return k.part.Encode(w, nil) }
+func (k *checkpointer) write(w io.Writer) error { return k.part.Encode(w, k.memo) }
 
-func (k *keeper) save() error {
+func (k *checkpointer) save() error {
 	done, _ := k.part.Runs()
 	if done == k.saved {
 		return nil
@@ -80,7 +89,7 @@ func (k *keeper) save() error {
 
 // saveIfDue lets the study go on after a failure: the disk may have room again
 // later, and the result does not need it.
-func (k *keeper) saveIfDue(*experiment.Part) error {
+func (k *checkpointer) saveIfDue(*experiment.Part) error {
 	started := time.Now()
 	if started.Before(k.due) {
 		return nil
@@ -98,7 +107,7 @@ func (k *keeper) saveIfDue(*experiment.Part) error {
 	return nil
 }
 
-func (k *keeper) saveLast(outcome error) error {
+func (k *checkpointer) saveLast(outcome error) error {
 	if err := k.save(); err != nil {
 		return exit.Failure(err)
 	}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -30,6 +32,7 @@ type longOptions struct {
 	slurmDir   string
 
 	shardFiles              *experiment.ShardFiles // set by the merge command
+	shardPath               string                 // any one of those
 	checkpointFile, outFile *checkpoint.File
 }
 
@@ -109,7 +112,7 @@ func (o *options) firstGiven(names []string) string {
 	return ""
 }
 
-// openLong checks the flags and claims the files, before any pilot runs.
+// openLong checks the flags and locks the files, before any pilot runs.
 func (s *simulation) openLong(study *experiment.Study) (err error) {
 	if err := s.checkLong(); err != nil {
 		return err
@@ -120,15 +123,15 @@ func (s *simulation) openLong(study *experiment.Study) (err error) {
 	if s.long.slurm > 0 {
 		return s.checkSlurm()
 	}
-	if s.long.checkpointFile, err = s.claim(s.long.checkpoint); err != nil {
+	if s.long.checkpointFile, err = s.lock(s.long.checkpoint); err != nil {
 		return err
 	}
-	s.long.outFile, err = s.claim(s.long.out)
+	s.long.outFile, err = s.lock(s.long.out)
 	return err
 }
 
-// claim locks a path until the command ends. It returns nil for an empty one.
-func (s *simulation) claim(path string) (*checkpoint.File, error) {
+// lock locks a path until the command ends. It returns nil for an empty one.
+func (s *simulation) lock(path string) (*checkpoint.File, error) {
 	if path == "" {
 		return nil, nil
 	}
@@ -137,6 +140,33 @@ func (s *simulation) claim(path string) (*checkpoint.File, error) {
 		s.onExit = append(s.onExit, file.Close)
 	}
 	return file, err
+}
+
+// openStored sets the job to the one that continues a stored study, if the command has one.
+func (s *simulation) openStored(ctx context.Context, study experiment.Study) error {
+	read := func(r io.Reader) (err error) {
+		s.job, s.resumed, err = experiment.Resume(ctx, study, r)
+		return err
+	}
+	if s.long.checkpointFile != nil {
+		_, err := s.long.checkpointFile.Read(read)
+		return s.cannotResume(err)
+	}
+	path := s.long.shardPath
+	if s.long.slurmDir != "" {
+		path = filepath.Join(s.long.slurmDir, "1.checkpoint")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil //nolint:nilerr // there is none; one that cannot be opened is reported when it is needed
+	}
+	defer func() { _ = file.Close() }()
+	if err := read(file); err != nil && s.long.slurmDir != "" {
+		return cannotResumeArray(path, err)
+	} else if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
 }
 
 // produce gets the study's runs, here or from elsewhere, and writes the outcome.
@@ -169,7 +199,7 @@ func (s *simulation) runShard(ctx context.Context) error {
 	}
 	var memo []byte
 	if s.long.shard.i == 1 { // every merge needs that shard, so the others need not repeat it
-		memo = recipe{args: s.args(), files: s.input.Files}.encode()
+		memo = s.storedCommand(s.input.Files).encode()
 	}
 	write := func(w io.Writer) error { return part.Encode(w, memo) }
 	if err := s.try(ctx, s.long.outFile, write); err != nil {

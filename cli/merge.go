@@ -2,40 +2,27 @@ package cli
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/desrun/desrun/cli/internal/exit"
 	"github.com/desrun/desrun/cli/internal/input"
+	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/report"
 	"github.com/desrun/desrun/experiment"
 )
 
 func (p *program) mergeCommand() *cobra.Command {
 	o := p.newOptions()
 	cmd := &cobra.Command{
-		Use: "merge PART...", Short: "Join the shards of a study, and show its result", Args: cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, paths []string) (err error) {
-			if err := guardParts(paths, o.outputPaths()); err != nil {
-				return err
-			}
-			if o.long.shardFiles, err = experiment.CheckShardFiles(paths...); err != nil {
-				return err
-			}
-			memo, err := o.long.shardFiles.Memo()
-			if err != nil {
-				return err
-			}
-			if err := p.follow(memo, o); err != nil {
-				return fmt.Errorf("shard 1/%d: %w", len(paths), err)
-			}
-			return p.simulate(cmd, o)
-		},
+		Use: "merge PART...", Short: "Join the shards of a study and show its result, or show a checkpoint's", Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, paths []string) error { return p.mergeFiles(cmd, o, paths) },
 	}
 	for _, name := range []string{"format", "details", "report", "level", "workers"} {
 		if f := o.flag(name); f != nil {
@@ -43,6 +30,54 @@ func (p *program) mergeCommand() *cobra.Command {
 		}
 	}
 	return cmd
+}
+
+// mergeFiles uses the model only for what the files cannot hold: the layout of
+// format 1, Go functions, and the reruns of --input-uncertainty.
+func (p *program) mergeFiles(cmd *cobra.Command, o *options, paths []string) error {
+	if err := guardParts(paths, o.outputPaths()); err != nil {
+		return err
+	}
+	files, err := experiment.CheckShardFiles(paths...)
+	if err != nil {
+		return err
+	}
+	memo, err := files.Memo()
+	if err != nil {
+		return err
+	}
+	command, commandErr := decodeCommand(memo)
+	withModel := func() error {
+		err := commandErr
+		if err == nil {
+			err = p.follow(command, o)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", paths[0], err)
+		}
+		o.long.shardFiles, o.long.shardPath = files, paths[0]
+		return p.simulate(cmd, o)
+	}
+	var level float64
+	if o.given("level") {
+		level = o.level.Value
+	}
+	stored, err := files.Read(cmd.Context(), level)
+	if errors.Is(err, experiment.ErrNeedsModel) {
+		return withModel()
+	}
+	if err != nil {
+		return err
+	}
+	if reruns := slices.Contains(command.args, "--input-uncertainty"); reruns || stored.Approximate {
+		if err = withModel(); exit.Status(err) != exit.BadInput {
+			return err
+		}
+		if reruns {
+			stored.Warnings = append(stored.Warnings, fmt.Sprintf("the intervals leave out the input uncertainty, whose reruns need the model and its data (%v)", err))
+		}
+	}
+	return p.show(cmd, o, stored, command)
 }
 
 // guardParts refuses to write over a part.
@@ -54,14 +89,10 @@ func guardParts(parts, outputs []string) error {
 	return r.Guard(outputs...)
 }
 
-// follow sets the options to the study of a stored recipe. It takes only flags that
+// follow sets the options to the study of a stored command. It takes only flags that
 // define a study and only the files that came with it, so a part can make the
 // command neither read nor write anything.
-func (p *program) follow(memo []byte, o *options) (err error) {
-	r, err := decodeRecipe(memo)
-	if err != nil {
-		return err
-	}
+func (p *program) follow(r storedCommand, o *options) (err error) {
 	if o.entry, err = p.find(r.args[0]); err != nil {
 		return fmt.Errorf("%w; merge with the program that made the shards", err)
 	}
@@ -95,56 +126,40 @@ func (s *simulation) merge(ctx context.Context, files *experiment.ShardFiles) er
 	return s.finish(part, nil)
 }
 
-// A recipe is all that it takes to prepare a study again, anywhere.
-type recipe struct {
-	args  []string // from the model's name on
-	files map[string][]byte
-}
-
-// recipeVersion is the first byte of a stored recipe. The number of arguments
-// follows, then each argument, then each file's path and content. Every text comes
-// after its length, and numbers are varints.
-const recipeVersion = 1
-
-func (r recipe) encode() []byte {
-	b := binary.AppendUvarint([]byte{recipeVersion}, uint64(len(r.args)))
-	add := func(text []byte) { b = append(binary.AppendUvarint(b, uint64(len(text))), text...) }
-	for _, arg := range r.args {
-		add([]byte(arg))
+// show writes the result that the files hold, without the model.
+func (p *program) show(cmd *cobra.Command, o *options, stored *experiment.Stored, command storedCommand) error {
+	s := &simulation{options: o, program: p, cmd: cmd}
+	defer s.close()
+	if err := output.CheckFormat(s.format, output.Formats()...); err != nil {
+		return err
 	}
-	for _, path := range slices.Sorted(maps.Keys(r.files)) {
-		add([]byte(path))
-		add(r.files[path])
+	if err := s.openReport(); err != nil {
+		return err
 	}
-	return b
-}
-
-func decodeRecipe(b []byte) (recipe, error) {
-	const mostTexts = 1_000_000
-	r, bad := recipe{files: map[string][]byte{}}, errors.New("it holds no command that this program can read; merge with the program that made it")
-	if len(b) == 0 || b[0] != recipeVersion {
-		return r, bad
+	study := output.Study{
+		Result: stored.Result, Summary: stored.Spec.Summary, Metrics: stored.Spec.Metrics, Details: s.details,
+		Inputs: slices.Concat(stored.Spec.Notes, command.notes),
 	}
-	args, n := binary.Uvarint(b[1:])
-	if n <= 0 {
-		return r, bad
+	if len(command.args) > 0 {
+		study.Command = slices.Concat([]string{p.Name}, command.args)
 	}
-	var texts [][]byte
-	for b = b[1+n:]; len(b) > 0; {
-		size, n := binary.Uvarint(b)
-		if n <= 0 || size > uint64(len(b)-n) || len(texts) == mostTexts {
-			return r, bad
+	if level := flagArgs(o.flag("level")); o.given("level") && len(command.args) > 0 {
+		if i := slices.Index(study.Command, level[0]); i >= 0 && i+1 < len(study.Command) {
+			study.Command[i+1] = level[1]
+		} else {
+			study.Command = append(study.Command, level...)
 		}
-		texts, b = append(texts, b[n:][:size]), b[n:][size:]
 	}
-	if args == 0 || args > uint64(len(texts)) || len(texts[args:])%2 != 0 {
-		return r, bad
+	for _, settings := range stored.Parameters {
+		var parameters []output.Parameter
+		for _, setting := range settings {
+			name, value, _ := strings.Cut(setting, "=")
+			parameters = append(parameters, output.Parameter{Name: name, Value: value})
+		}
+		study.Parameters = append(study.Parameters, parameters)
 	}
-	for _, arg := range texts[:args] {
-		r.args = append(r.args, string(arg))
-	}
-	for file := range slices.Chunk(texts[args:], 2) {
-		r.files[string(file[0])] = file[1]
-	}
-	return r, nil
+	s.onResult = append(s.onResult, func(study output.Study) error {
+		return s.report.write(p, study.Command, func() report.Page { return report.StoredPage(study) })
+	})
+	return s.write(study, nil)
 }

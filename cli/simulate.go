@@ -45,6 +45,7 @@ type simulation struct {
 	program *program
 	cmd     *cobra.Command
 	job     *experiment.Job
+	resumed *experiment.Part // what the checkpoint holds, if there is one
 
 	// Hooks for the study's runs, progress and result. Each optional feature adds its own.
 	onRun      []func(experiment.Sample) error
@@ -56,17 +57,19 @@ type simulation struct {
 
 func (p *program) simulate(cmd *cobra.Command, o *options) error {
 	s := &simulation{options: o, program: p, cmd: cmd}
-	defer func() {
-		for _, f := range s.onExit {
-			f()
-		}
-	}()
+	defer s.close()
 	err := s.run(cmd.Context())
 	if failed, ok := errors.AsType[*experiment.RunError](err); ok {
 		err = s.withReplay(err, failed)
 		return errors.Join(err, slurm.RecordFailure(err)) // the same seed would fail again
 	}
 	return err
+}
+
+func (s *simulation) close() {
+	for _, f := range s.onExit {
+		f()
+	}
 }
 
 func (s *simulation) run(ctx context.Context) error {
@@ -116,6 +119,9 @@ func (s *simulation) prepare(ctx context.Context, study experiment.Study) (err e
 		study.OnRunLimit = report.KeptRuns
 	}
 	study.OnProgress = func(part *experiment.Part) error { return each(s.onProgress, part) }
+	if err := s.openStored(ctx, study); s.job != nil || err != nil {
+		return err
+	}
 	s.job, err = experiment.Prepare(ctx, study)
 	return err
 }
@@ -150,7 +156,11 @@ func (s *simulation) finish(part *experiment.Part, outcome error) error {
 	if err != nil {
 		return exit.Failure(err)
 	}
-	study := s.describe(result)
+	return s.write(s.describe(result), outcome)
+}
+
+// write prints a result, and gives it to the hooks.
+func (s *simulation) write(study output.Study, outcome error) error {
 	for _, hook := range s.onDraft {
 		outcome = errors.Join(outcome, hook(&study))
 	}
@@ -178,10 +188,7 @@ func (s *simulation) describe(result *experiment.Result) output.Study {
 	base := scenarios[0].Spec
 	study := output.Study{
 		Result: result, Summary: base.Summary, Metrics: base.Metrics, Details: s.details,
-		Inputs: slices.Concat(base.Notes, s.input.Notes), Command: s.command("--seed", strconv.FormatUint(s.seed, 10)),
-	}
-	if !s.given("reps") && !s.given("precision") && !s.given("budget") {
-		study.Command = append(study.Command, "--reps", strconv.FormatInt(s.job.Reps(), 10))
+		Inputs: slices.Concat(base.Notes, s.input.Notes), Command: s.exactCommand(),
 	}
 	for _, scenario := range scenarios {
 		var resolved []output.Parameter
@@ -191,6 +198,15 @@ func (s *simulation) describe(result *experiment.Result) output.Study {
 		study.Parameters = append(study.Parameters, resolved)
 	}
 	return study
+}
+
+// exactCommand returns the study's command line with the seed and any default number of runs spelled out.
+func (s *simulation) exactCommand() []string {
+	command := s.command("--seed", strconv.FormatUint(s.seed, 10))
+	if !s.given("reps") && !s.given("precision") && !s.given("budget") {
+		command = append(command, "--reps", strconv.FormatInt(s.job.Reps(), 10))
+	}
+	return command
 }
 
 // command returns the study's command line with one flag set anew.

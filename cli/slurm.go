@@ -127,8 +127,8 @@ func (a *arrayStudy) holdsOtherFiles() bool {
 		!has(func(name string) bool { return name == "1.checkpoint" || name == "2.checkpoint" || name == "1.log" })
 }
 
-// initCheckpoint gives a shard an empty checkpoint unless it has one. A task then refuses to
-// start if its input files or its processor would give other results.
+// initCheckpoint gives a shard an empty checkpoint unless it has one. A task then needs no
+// pilot, and refuses to start if its input files or its model would give other results.
 func (a *arrayStudy) initCheckpoint(shard int) error {
 	empty, err := a.job.Shard(shard, a.shards)
 	if err != nil {
@@ -146,11 +146,19 @@ func (a *arrayStudy) initCheckpoint(shard int) error {
 	}
 	defer func() { _ = old.Close() }()
 	if shard == 1 { // one is enough to tell whose folder this is
-		if _, err := a.decodeLike(empty, old); err != nil {
-			return fmt.Errorf("cannot resume from %q: %w\ndelete the folder, or give another --slurm-dir", path, err)
+		part, err := a.job.Decode(old)
+		if err == nil {
+			err = checkSameShard(part, empty)
+		}
+		if err != nil {
+			return cannotResumeArray(path, err)
 		}
 	}
 	return nil
+}
+
+func cannotResumeArray(path string, err error) error {
+	return fmt.Errorf("cannot resume from %q: %w\ndelete the folder, or give another --slurm-dir", path, err)
 }
 
 func (a *arrayStudy) progress(shard int) (done int64, finished bool) {

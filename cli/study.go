@@ -100,7 +100,6 @@ func (o *options) addRatios(s *experiment.Study) error {
 		s.Functions = append(s.Functions, experiment.Function{
 			Name: fmt.Sprintf("%s of %s / %s", metric, name, experiment.Base),
 			Of:   []experiment.Term{{Scenario: i + 1, Metric: metric}, {Scenario: 0, Metric: metric}},
-			Func: func(v []float64) float64 { return v[0] / v[1] },
 		})
 	}
 	return nil

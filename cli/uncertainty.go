@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/desrun/desrun/cli/internal/inputvariance"
-
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/model"

@@ -14,5 +14,6 @@
 // same to the last bit for any number of workers or shards. A run that fails is
 // never dropped: it ends the study with a [RunError].
 //
-// [Prepare] returns a [Job] for those who need to shard, resume or replay a study.
+// [Prepare] returns a [Job] for those who need to shard or replay a study, and
+// [Resume] goes on with a stored one. [ShardFiles.Read] needs no model.
 package experiment

@@ -24,11 +24,7 @@ type Pilot struct {
 
 // Pilot makes a pilot's runs.
 func (p *Plan) Pilot(ctx context.Context, pilot Pilot) (err error) {
-	s := p.scenarios[pilot.Scenario]
-	var src randstream.Source = coupledSource{
-		inner: randstream.Generator{Seed: p.study.Seed}, purpose: p.purpose.Sub("pilot " + pilot.Label),
-		group: s.group, couplings: s.couplings,
-	}
+	src := p.inner.PlainSource(p.inner.Scenarios[pilot.Scenario], p.purpose.Sub("pilot "+pilot.Label))
 	if pilot.Wrap != nil {
 		src = pilot.Wrap(src)
 	}
@@ -58,9 +54,9 @@ func (p *Plan) Pilot(ctx context.Context, pilot Pilot) (err error) {
 		pilot.Visit(run)
 	}
 	p.pilotRuns += int64(pilot.Runs)
-	share := 1 / float64(len(p.scenarios))
-	if spec.Cost > 0 && p.cost() > 0 {
-		share = spec.Cost / p.cost()
+	share := 1 / float64(len(p.inner.Scenarios))
+	if spec.Cost > 0 && p.inner.Cost() > 0 {
+		share = spec.Cost / p.inner.Cost()
 	}
 	p.pilotWork += share * float64(pilot.Runs)
 	return nil
@@ -69,7 +65,7 @@ func (p *Plan) Pilot(ctx context.Context, pilot Pilot) (err error) {
 // Trial runs the study in small, with these plugins alone and on the draws that
 // label selects, so that a plugin can compare techniques.
 func (p *Plan) Trial(ctx context.Context, label string, reps int64, plugins ...Plugin) (*Result, error) {
-	s := p.study
+	s := p.Study()
 	job, err := prepare(ctx, Study{
 		Model: s.Model, Versus: s.Versus, Names: s.Names, Metric: s.Metric, Gradients: s.Gradients,
 		Seed: s.Seed, Level: s.Level, Workers: s.Workers, Reps: reps, Plugins: plugins,
@@ -81,7 +77,7 @@ func (p *Plan) Trial(ctx context.Context, label string, reps int64, plugins ...P
 	if err != nil {
 		return nil, inPilot(err, label)
 	}
-	p.pilotRuns += result.Reps*int64(len(p.scenarios)) + result.PilotRuns
+	p.pilotRuns += result.Reps*int64(len(p.inner.Scenarios)) + result.PilotRuns
 	p.pilotWork += result.Work
 	return result, nil
 }

@@ -2,148 +2,92 @@ package experiment
 
 import (
 	"cmp"
-	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/desrun/desrun/experiment/internal/part"
+	"github.com/desrun/desrun/experiment/internal/plan"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
 )
 
-const maxBlock = 1 << 30
+// Base is the name of the first scenario.
+const Base = "base"
+
+// Scenario is one model that every unit runs.
+type Scenario struct {
+	Name  string
+	Model model.Model
+	Spec  model.Spec
+	// Shadow marks a scenario that the runner added for a gradient. It always
+	// takes the draws of the scenario that it was made from.
+	Shadow bool
+}
+
+// Coupling says how a scenario's stream relates to the base's of the same name.
+type Coupling int
+
+// The couplings. Where the base draws u, Shared draws u too and Mirrored 1 - u.
+const (
+	Independent Coupling = plan.Independent
+	Shared      Coupling = plan.Shared
+	Mirrored    Coupling = plan.Mirrored
+)
 
 // A Plan is a study as its plugins see and change it, before the first run.
 type Plan struct {
-	study       Study
-	purpose     randstream.Purpose
-	scenarios   []*scenario
-	visible     int // scenarios that are not shadows; they come first
-	gradients   []gradient
-	reps        int64
-	defaultReps int64 // 0 if the study gives its own
-	metricNamed bool  // by the study, not by default
+	inner   *plan.Plan
+	study   Study
+	purpose randstream.Purpose
+	stored  *part.Study // whose decisions are to be repeated, if any
+	size    part.Size
 
-	plugins []Plugin // in the order of application
-	current int      // the one being applied
+	plugins   []Plugin // in the order of application
+	current   int      // the one being applied
+	decisions map[string]json.RawMessage
 
-	layers      []Layer // outermost first
-	block       int
-	law         *Law
-	extraBlocks int64 // the most that a companion runs in a unit, besides the scenario's own
-	fitRuns     int64 // runs of the pilot that fits the controls, if there is to be one
-	pilotRuns   int64
-	pilotWork   float64 // their cost, in runs of every scenario
-	notes       []Note
-	warnings    []string
-}
-
-type controlSet struct {
-	controls []Control
-	newFill  func() func(*model.Run, []float64)
-}
-
-type companion struct {
-	Companion
-	spec    model.Spec
-	outputs []int
-}
-
-func newPlan(ctx context.Context, study Study, purpose randstream.Purpose) (*Plan, error) {
-	study, err := study.withDefaults()
-	if err != nil {
-		return nil, err
-	}
-	p := &Plan{study: study, purpose: purpose, block: 1, current: -1, reps: study.Reps, metricNamed: study.Metric != ""}
-	if p.scenarios, err = newScenarios(study); err != nil {
-		return nil, err
-	}
-	p.visible = len(p.scenarios)
-	if study.Metric == "" && len(p.scenarios[0].Spec.Metrics) > 0 {
-		p.study.Metric = p.scenarios[0].Spec.Metrics[0].Name
-	}
-	for _, s := range p.scenarios {
-		if _, err := s.Spec.Metric(p.study.Metric); err != nil {
-			return nil, s.blame(err)
-		}
-		for _, w := range s.Spec.Warnings {
-			if s.group == 0 || !slices.Contains(p.warnings, w) {
-				p.warnings = append(p.warnings, s.prefix()+w)
-			}
-		}
-	}
-	if err := p.addGradients(study.Metric != ""); err != nil {
-		return nil, err
-	}
-	if p.reps == 0 {
-		p.defaultReps = defaultReps(p.cost())
-		p.reps = p.defaultReps
-	}
-	if err := p.Use(study.Plugins...); err != nil {
-		return nil, err
-	}
-	for p.current = 0; p.current < len(p.plugins); p.current++ {
-		plugin := p.plugins[p.current]
-		if err := plugin.Apply(ctx, p); err != nil {
-			return nil, fmt.Errorf("%s: %w", plugin.Name(), err)
-		}
-	}
-	return p, nil
-}
-
-// prefix introduces a message about the scenario; one about the base needs none.
-func (s *scenario) prefix() string {
-	if s.Name == Base {
-		return ""
-	}
-	return fmt.Sprintf("scenario %q: ", s.Name)
-}
-
-func (s *scenario) blame(err error) error { return fmt.Errorf("%s%w", s.prefix(), err) }
-
-// cost returns the declared nanoseconds of one run of every scenario.
-func (p *Plan) cost() float64 {
-	var sum float64
-	for _, s := range p.scenarios {
-		sum += s.Spec.Cost
-	}
-	return sum
+	fitRuns   int64 // runs of the pilot that fits the controls, if there is to be one
+	pilotRuns int64
+	pilotWork float64 // their cost, in runs of every scenario
+	notes     []part.Note
 }
 
 // Study returns the study, with its Level, Workers and Metric filled in.
-func (p *Plan) Study() Study { return p.study }
+func (p *Plan) Study() Study {
+	s := p.study
+	s.Metric = p.inner.Metric
+	return s
+}
 
 // SetMetric makes another metric the study's, and reports whether it could: the study
 // must have named none, and have an estimate of this one to aim at.
 func (p *Plan) SetMetric(metric string) bool {
-	if p.metricNamed || slices.ContainsFunc(p.scenarios, func(s *scenario) bool {
+	if p.inner.MetricNamed || slices.ContainsFunc(p.inner.Scenarios, func(s *plan.Scenario) bool {
 		_, err := s.Spec.Metric(metric)
-		return err != nil || s.slopes
+		return err != nil || s.Slopes
 	}) {
 		return false
 	}
-	p.study.Metric = metric
+	p.inner.Metric = metric
 	return true
 }
 
 // Scenarios returns the base, the study's other scenarios, and then any shadows.
 func (p *Plan) Scenarios() []Scenario {
-	all := make([]Scenario, len(p.scenarios))
-	for i, s := range p.scenarios {
-		all[i] = s.Scenario
-	}
-	return all
+	return convert(p.inner.Scenarios, func(s *plan.Scenario) Scenario { return Scenario{s.Name, s.Model, s.Spec, s.Shadow} })
 }
 
 // Streams returns every stream, as the first model to use it declares it: those
 // of a [Law] first, then those of the scenarios.
 func (p *Plan) Streams() []randstream.Spec {
 	var all []randstream.Spec
-	if p.law != nil {
-		all = slices.Clone(p.law.Streams)
+	if p.inner.Law != nil {
+		all = slices.Clone(p.inner.Law.Streams)
 	}
 	seen := map[string]bool{}
-	for _, s := range p.scenarios {
+	for _, s := range p.inner.Scenarios {
 		for _, stream := range s.Spec.Streams {
 			if !seen[stream.Name] {
 				seen[stream.Name] = true
@@ -156,13 +100,13 @@ func (p *Plan) Streams() []randstream.Spec {
 
 // Reps returns the runs per scenario to plan for. A study that stops by
 // precision or time may make more or fewer.
-func (p *Plan) Reps() int64 { return p.reps }
+func (p *Plan) Reps() int64 { return p.size.SizedFor - p.size.Spent }
 
 // SetReps lowers the runs per scenario, to pay for a pilot out of them.
-func (p *Plan) SetReps(reps int64) { p.reps = max(1, min(p.reps, reps)) }
+func (p *Plan) SetReps(reps int64) { p.size.Spent = p.size.SizedFor - max(1, min(p.Reps(), reps)) }
 
 // Block returns the runs per scenario in a unit, by the layers declared so far.
-func (p *Plan) Block() int { return p.block }
+func (p *Plan) Block() int { return p.inner.Block }
 
 // Uses reports whether the study has a plugin of that name.
 func (p *Plan) Uses(name string) bool {
@@ -190,33 +134,33 @@ func (p *Plan) Use(plugins ...Plugin) error {
 // itself or for a shadow.
 func (p *Plan) Couple(scenario int, stream string, c Coupling) {
 	switch {
-	case scenario == 0 || scenario >= p.visible:
+	case scenario == 0 || scenario >= p.inner.Visible:
 	case c == Independent:
-		delete(p.scenarios[scenario].couplings, stream)
+		delete(p.inner.Scenarios[scenario].Couplings, stream)
 	default:
-		p.scenarios[scenario].couplings[stream] = c
+		p.inner.Scenarios[scenario].Couplings[stream] = int(c)
 	}
 }
 
 // Spread adds a layer, beneath those already declared.
 func (p *Plan) Spread(layer Layer) error {
-	if layer.Size < 1 || layer.Size > maxBlock/p.block {
-		return fmt.Errorf("a layer of %d runs does not fit: a unit holds 1 to %d", layer.Size, maxBlock)
+	if layer.Size < 1 || layer.Size > part.MaxBlock/p.inner.Block {
+		return fmt.Errorf("a layer of %d runs does not fit: a unit holds 1 to %d", layer.Size, part.MaxBlock)
 	}
-	p.layers = append(p.layers, layer)
-	p.block *= layer.Size
+	p.inner.Layers = append(p.inner.Layers, plan.Layer(layer))
+	p.inner.Block *= layer.Size
 	return nil
 }
 
 // Reweight samples every scenario from law. A plan can have only one.
 func (p *Plan) Reweight(law Law) error {
-	if p.law != nil {
+	if p.inner.Law != nil {
 		return errors.New("another plugin already changes the sampling law; use one of the two")
 	}
 	if err := randstream.Check(slices.Concat(law.Streams, p.Streams())...); err != nil {
 		return err
 	}
-	p.law = &law
+	p.inner.Law = new(plan.Law(law))
 	return nil
 }
 
@@ -224,10 +168,12 @@ func (p *Plan) Reweight(law Law) error {
 // the function that it returns after each run, to set the controls in order.
 //
 // Scenarios that draw the same uniforms use the candidate controls of the first
-// among them, since their own would nearly repeat those.
+// among them, since their own would nearly repeat those. A stored study keeps the
+// controls that it began with, by name.
 func (p *Plan) AddControls(scenario int, controls []Control, newFill func() func(run *model.Run, controls []float64)) {
-	s := p.scenarios[scenario]
-	s.controls = append(s.controls, &controlSet{controls: controls, newFill: newFill})
+	s := p.inner.Scenarios[scenario]
+	columns := convert(controls, func(c Control) part.Column { return p.inner.ControlColumn(scenario, part.Control, c.Name, c.Tier) })
+	s.Controls = append(s.Controls, &plan.ControlSet{Columns: columns, NewFill: newFill})
 }
 
 // AddCompanion adds a companion to a scenario.
@@ -239,7 +185,7 @@ func (p *Plan) AddCompanion(scenario int, c Companion) error {
 	if c.Near < 1 || c.Far != 0 && c.Far <= c.Near {
 		return fmt.Errorf("companion %q needs 1 <= Near < Far, or Far 0; it has %d and %d", c.Name, c.Near, c.Far)
 	}
-	added := &companion{Companion: c, spec: spec}
+	added := &plan.Companion{Name: c.Name, Spec: spec, Near: c.Near, Far: c.Far, Cost: c.Cost}
 	for _, name := range c.Outputs {
 		i, err := spec.Output(name)
 		if err != nil {
@@ -248,10 +194,11 @@ func (p *Plan) AddCompanion(scenario int, c Companion) error {
 		if c.Far == 0 && !spec.Outputs[i].Control {
 			return fmt.Errorf("companion %q does not declare the mean of output %q", c.Name, name)
 		}
-		added.outputs = append(added.outputs, i)
+		added.Outputs = append(added.Outputs, i)
+		added.Columns = append(added.Columns, p.inner.ControlColumn(scenario, part.Companion, c.Name+" "+name, 0))
 	}
-	p.extraBlocks = max(p.extraBlocks, int64(max(c.Near, c.Far)-1))
-	p.scenarios[scenario].companions = append(p.scenarios[scenario].companions, added)
+	p.inner.ExtraBlocks = max(p.inner.ExtraBlocks, int64(max(c.Near, c.Far)-1))
+	p.inner.Scenarios[scenario].Companions = append(p.inner.Scenarios[scenario].Companions, added)
 	return nil
 }
 
@@ -261,8 +208,8 @@ func (p *Plan) FitOnPilot(runs int64) { p.fitRuns = runs }
 
 // Note records a finding for the result. Values may be nil.
 func (p *Plan) Note(text string, values map[string]float64) {
-	p.notes = append(p.notes, Note{Plugin: p.plugins[p.current].Name(), Text: text, Values: values})
+	p.notes = append(p.notes, part.Note{Plugin: p.plugins[p.current].Name(), Text: text, Values: convertValues[part.Float](values)})
 }
 
-// Warn records a doubt for the result.
-func (p *Plan) Warn(text string) { p.warnings = append(p.warnings, text) }
+// Warn records a warning for the result.
+func (p *Plan) Warn(text string) { p.inner.Warnings = append(p.inner.Warnings, text) }

@@ -18,6 +18,16 @@ type Plugin interface {
 	Apply(ctx context.Context, plan *Plan) error
 }
 
+// A Method is a [Plugin] that says what a stored study must know of it.
+type Method interface {
+	Plugin
+	// Method returns the version of the plugin's technique, from 1, and its settings.
+	// Raise the version when the same study gets other draws or controls; see
+	// [Plan.MethodVersion]. The settings are a short text, empty for the defaults: a stored
+	// study with other settings is another study. A plain Plugin has version 1 and none.
+	Method() (version int, settings string)
+}
+
 // Stage orders plugins, so that each sees what the earlier ones declared.
 type Stage int
 

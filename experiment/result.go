@@ -2,10 +2,11 @@ package experiment
 
 import (
 	"errors"
-	"math"
 	"slices"
 	"time"
 
+	"github.com/desrun/desrun/experiment/internal/infer"
+	"github.com/desrun/desrun/experiment/internal/part"
 	"github.com/desrun/desrun/stats"
 )
 
@@ -48,6 +49,20 @@ type ControlEffect struct {
 	Coefficient float64
 	AddedR2     float64 // the share of variance it explains beyond those before it
 	Pays        bool    // it gains more than fitting it costs
+}
+
+// Ranking says which scenarios could still be at either extreme of the study's
+// Metric. Each list holds the true one with at least the study's level.
+type Ranking struct {
+	Highest, Lowest []string
+}
+
+// Order is the fitted power of the step in the variance of a finite difference,
+// before it is divided by the step: about 2 for a continuous output under common
+// random numbers, and about 1 for a count or indicator.
+type Order struct {
+	Scenario, Metric, Param string
+	Order                   float64
 }
 
 // Result is the outcome of a study.
@@ -94,58 +109,47 @@ func (r *Result) Find(kind Kind, scenario, metric string) (Estimate, bool) {
 }
 
 // Result returns the estimates from a part that is the whole study, or its beginning.
-func (j *Job) Result(part *Part) (*Result, error) {
-	switch {
-	case part.job != j:
-		return nil, errors.New("the part belongs to another job")
-	case part.first != 0:
-		return nil, errors.New("a shard has no result of its own; merge it with the others")
-	case part.end == 0:
-		return nil, errors.New("no unit is finished yet")
+func (j *Job) Result(p *Part) (*Result, error) {
+	if !j.owns(p) {
+		return nil, errOtherJob
 	}
-	p := j.plan
-	r := &Result{
-		Model: p.scenarios[0].Spec.Name, Metric: p.study.Metric, Seed: p.study.Seed, Level: p.study.Level,
-		Reps: part.end * int64(p.block), Units: part.end, PilotRuns: p.pilotRuns, Elapsed: part.elapsed,
-		Notes: slices.Clone(p.notes), Warnings: slices.Clone(p.warnings), EffectiveRuns: math.NaN(),
-	}
-	r.Work = float64(r.Reps)*p.costFactor() + p.pilotWork
-	for _, s := range p.scenarios[:p.visible] {
-		r.Scenarios = append(r.Scenarios, s.Name)
-	}
-	for _, plugin := range p.plugins {
-		r.Plugins = append(r.Plugins, plugin.Name())
-	}
-
-	in := j.newInference(part)
-	findings := in.findAll(func(*estimand) bool { return true })
-	for _, f := range findings {
-		if f.of.rivals == nil {
-			r.Estimates = append(r.Estimates, f.Estimate)
-		}
-		if j.isAim(f.of) {
-			r.Aims = append(r.Aims, f.Estimate)
-		}
-	}
-	r.Ranking, r.Orders = rank(r, findings), orders(r.Estimates)
-	r.Warnings = append(r.Warnings, in.doubts(findings)...)
-	if p.law != nil {
-		r.EffectiveRuns = in.effectiveRuns()
-	}
-	j.addQuantiles(r, part.samples)
-
-	finished, shortfall := j.standing(part, r.Aims)
-	if r.Partial = !finished; finished && shortfall != "" {
-		r.Warnings = append(r.Warnings, shortfall)
-	}
-	return r, nil
+	return resultOf(p.sums)
 }
 
-// estimates returns those of the chosen estimands.
-func (j *Job) estimates(part *Part, chosen func(*estimand) bool) []Estimate {
-	var all []Estimate
-	for _, f := range j.newInference(part).findAll(chosen) {
-		all = append(all, f.Estimate)
+func resultOf(p *part.Part) (*Result, error) {
+	switch {
+	case p.First != 0:
+		return nil, errors.New("a shard has no result of its own; merge it with the others")
+	case p.End == 0:
+		return nil, errors.New("no unit is finished yet")
 	}
-	return all
+	s, found := p.Study, infer.Of(p)
+	estimate := func(e infer.Estimate) Estimate {
+		return Estimate{
+			Kind: Kind(e.Kind), Scenario: s.Scenarios[e.Scenario].Name, Metric: e.Metric, Param: e.Param, Delta: e.Delta, Q: e.Q,
+			Interval: e.Interval, VRF: e.VRF, VRFLow: e.VRFLow, VRFHigh: e.VRFHigh, JointLow: e.JointLow, JointHigh: e.JointHigh,
+			Controls: convert(e.Controls, func(c infer.ControlEffect) ControlEffect { return ControlEffect(c) }),
+		}
+	}
+	return &Result{
+		Model: s.Model, Scenarios: s.Names(), Metric: s.Metric, Seed: s.Seed, Level: s.Level,
+		Plugins: convert(s.Plugins, func(p part.Plugin) string { return p.Name }),
+		Reps:    p.Runs(), Units: p.End, PilotRuns: s.PilotRuns, Work: float64(p.Runs())*s.CostFactor() + s.PilotWork,
+		Elapsed: p.Elapsed, Partial: !found.Finished,
+		Estimates: convert(found.Estimates, estimate), Aims: convert(found.Aims, estimate),
+		Ranking: (*Ranking)(found.Ranking), Orders: convert(found.Orders, func(o infer.Order) Order { return Order(o) }),
+		EffectiveRuns: found.EffectiveRuns, Warnings: found.Warnings,
+		Notes: convert(s.Notes, func(n part.Note) Note { return Note{n.Plugin, n.Text, convertValues[float64](n.Values)} }),
+	}, nil
+}
+
+func convertValues[B, A ~float64](values map[string]A) map[string]B {
+	if len(values) == 0 {
+		return nil
+	}
+	converted := make(map[string]B, len(values))
+	for name, v := range values {
+		converted[name] = B(v)
+	}
+	return converted
 }

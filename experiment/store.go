@@ -2,210 +2,131 @@ package experiment
 
 import (
 	"context"
-	"encoding/binary"
+	"crypto/sha256"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
-	"math"
-	"slices"
 
-	"github.com/desrun/desrun/experiment/internal/frames"
+	"github.com/desrun/desrun/experiment/internal/infer"
+	"github.com/desrun/desrun/experiment/internal/part"
 )
 
-// floatsAtOnce bounds the buffer through which numbers are stored and read.
-const floatsAtOnce = 4096
-
-// header returns what all the job's stored parts say of their study.
-func (j *Job) header() (header, error) {
-	traits, err := j.fingerprint(context.Background())
-	return header{Units: j.units, Block: int64(j.plan.block), Reps: j.Reps(), Traits: traits}, err
-}
-
-// Encode stores the part, finished or not, with a version, checksums and its
-// job's fingerprint. It may be called from [Study.OnProgress].
+// Encode stores the part, finished or not, with a version, checksums and a description
+// of its study. It may be called from [Study.OnProgress].
 //
 // The memo, which may be nil, is up to 256 MiB of the caller's own, such as what
 // it takes to prepare the job again. [ShardFiles.Memo] returns that of shard 1.
 func (p *Part) Encode(w io.Writer, memo []byte) error {
-	if len(memo) > maxMemo {
-		return fmt.Errorf("a part can carry %d MiB of input, not %d", maxMemo>>20, len(memo)>>20)
-	}
-	h, err := p.job.header()
-	if err != nil {
+	if err := p.job.check(context.Background()); err != nil {
 		return err
 	}
-	h.Shard, h.Shards, h.First, h.End, h.Goal = p.shard, p.shards, p.first, p.end, p.goal
-	h.Look, h.Final, h.Elapsed = p.stop.look, p.stop.final, p.elapsed
-	text, err := json.Marshal(h)
+	return p.sums.Encode(w, memo)
+}
+
+// check makes the first runs that a stored part keeps, unless that is done.
+func (j *Job) check(ctx context.Context) error {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.checked {
+		return nil
+	}
+	checks, err := j.runner.Checks(ctx)
+	if err == nil {
+		j.described.Checks, j.checked = checks, true
+	}
+	return err
+}
+
+// Fingerprint returns a digest of all that decides the bits of the job's parts:
+// the seed, parameters, Inputs, Precision, what the plugins decided, and the
+// outputs of the first few runs, which stand for the model's code. Workers and
+// Budget do not count. Level counts only with a Precision, and Reps only where a
+// plugin sizes its design by it.
+//
+// The first call makes those runs. Storing a part calls it if need be, with no way to cancel.
+func (j *Job) Fingerprint(ctx context.Context) (string, error) {
+	if err := j.check(ctx); err != nil {
+		return "", err
+	}
+	s, h := *j.described, sha256.New()
+	fmt.Fprintln(h, s.StoppingRule(), s.QuantileList(), s.Fitted.AppendBinary(nil))
+	s.Size, s.Presentation = part.Size{Block: s.Block}, part.Presentation{}
+	s.Level, s.Quantiles, s.MetricNamed, s.PilotRuns, s.PilotWork = 0, nil, false, 0, 0
+	s.Scenarios = convert(s.Scenarios, func(s part.Scenario) part.Scenario {
+		return part.Scenario{Parameters: s.Parameters, Couplings: s.Couplings}
+	})
+	err := json.NewEncoder(h).Encode(s)
+	return fmt.Sprintf("%x", h.Sum(nil)[:16]), err
+}
+
+// Resume returns a part that [Part.Encode] stored, with the job that goes on with it.
+// It is like [Prepare] and [Job.Decode], but repeats no pilot whose outcome is stored.
+func Resume(ctx context.Context, study Study, r io.Reader) (*Job, *Part, error) {
+	reader := &Job{study: study}
+	p, err := reader.decode(ctx, r)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	if _, err := w.Write(append([]byte(partMagic), partVersion)); err != nil {
-		return err
-	}
-	out := frames.NewWriter(w)
-	for _, section := range [][]byte{text, memo} {
-		if err := writeSection(out, section); err != nil {
-			return err
-		}
-	}
-	var b []byte
-	addFloats := func(values []float64) {
-		for some := range slices.Chunk(values, floatsAtOnce) {
-			b = appendFloats(b[:0], some)
-			out.Add(b)
-		}
-	}
-	for _, s := range p.segments {
-		addFloats(s.rows)
-		b = s.tally.appendTo(b[:0])
-		out.Add(b)
-	}
-	addFloats(p.opening)
-	addFloats(p.samples)
-	return out.Flush()
+	return p.job, p, nil
 }
 
-func appendFloats(b []byte, values []float64) []byte {
-	for _, v := range values {
-		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(v))
-	}
-	return b
-}
+// Decode reads a part that [Part.Encode] stored, to be advanced or merged. It refuses
+// one that is damaged or of another study, saying what differs. A whole study can
+// go on to a larger Reps; a shard cannot.
+//
+// The part keeps the metrics, controls and design that it began with, so it stays
+// usable when the model gains a metric or a parameter, its Cost changes, or a plugin
+// improves. If it needs more runs, the model's first runs must be those stored.
+func (j *Job) Decode(r io.Reader) (*Part, error) { return j.decode(context.Background(), r) }
 
-func (t tally) appendTo(b []byte) []byte {
-	for _, m := range t {
-		b, _ = m.AppendBinary(b) // which never fails
-	}
-	return b
-}
-
-// Decode reads a part that [Part.Encode] stored, to be advanced or merged. It
-// refuses one that is damaged, or that has another [Job.Fingerprint], saying what
-// differs. So a whole study can go on to a larger Reps unless its plugins sized
-// their design by it; a shard cannot. Nothing but the memo is held in more memory
-// than the job's own parts take.
-func (j *Job) Decode(r io.Reader) (*Part, error) { return j.decode(r, &reducer{layout: j.layout}) }
-
-func (j *Job) decode(r io.Reader, spare *reducer) (*Part, error) {
-	h, rest, err := readHeader(r)
-	if err != nil {
-		return nil, err
-	}
-	p, err := j.emptyPart(h)
-	if err != nil {
-		return nil, err
-	}
-	if err := readSection(io.Discard, rest, maxMemo); err != nil {
-		return nil, err
-	}
-	d := decoder{r: rest, spare: spare}
-	d.fill(p, h.End)
-	if d.err != nil {
-		return nil, damaged(d.err)
-	}
-	if _, err := rest.Read(make([]byte, 1)); !errors.Is(err, io.EOF) {
-		return nil, damaged(errors.New("it goes on past its end"))
-	}
-	return p, nil
-}
-
-// emptyPart returns the part that h describes, without its units, if it is this job's.
-func (j *Job) emptyPart(h header) (*Part, error) {
-	own, err := j.header()
+func (j *Job) decode(ctx context.Context, r io.Reader) (*Part, error) {
+	f, err := part.Open(r)
 	if err != nil {
 		return nil, err
 	}
-	if err := own.foreign(h); err != nil {
+	p, err := j.read(ctx, f)
+	if err != nil {
 		return nil, err
 	}
-	if h.End > j.units {
-		return nil, fmt.Errorf("it holds %d runs, more than the %d that the study asks for", h.End*own.Block, j.units*own.Block)
-	}
-	p := &Part{job: j, goal: min(h.Goal, j.units), stop: stopState{look: h.Look, final: h.Final}}
-	if h.Shards > 0 {
-		if p, err = j.Shard(h.Shard, h.Shards); err != nil {
+	if !infer.Finished(p.sums) {
+		if _, err := p.job.ready(ctx); err != nil {
 			return nil, err
 		}
-		if p.first != h.First || p.goal != h.Goal {
-			return nil, damaged(errInconsistent)
-		}
 	}
-	p.elapsed = h.Elapsed
 	return p, nil
 }
 
-// A decoder reads a part's units, and keeps its first error.
-type decoder struct {
-	r     io.Reader
-	spare *reducer
-	b     []byte
-	err   error
+// read returns a file's part, in the job that continues its study.
+func (j *Job) read(ctx context.Context, f *part.File) (*Part, error) {
+	c, err := j.continuation(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	s := c.job.described
+	switch {
+	case f.Shards > 0 && f.Units != s.Units:
+		return nil, part.Foreign(part.CompareSize(f.Units*f.Block, s.Units*s.Block))
+	case f.End > s.Units:
+		return nil, fmt.Errorf("it holds %d runs, more than the %d that the study asks for", f.End*s.Block, s.Units*s.Block)
+	}
+	if err := f.ReadMemo(io.Discard); err != nil {
+		return nil, err
+	}
+	sums, err := f.ReadPart(c.stored)
+	if err != nil {
+		return nil, err
+	}
+	if sums.Study, sums.Goal = s, min(sums.Goal, s.Units); f.Shards == 0 && s.Precision.HalfWidth == 0 {
+		sums.Goal = s.Units
+	}
+	return &Part{c.job, sums}, nil
 }
 
-// fill reads the segments that [Part.push] leaves for the units up to end.
-func (d *decoder) fill(p *Part, end int64) {
-	j := p.job
-	chunk, width := j.layout.chunk(), int64(j.layout.width)
-	for p.end < end && d.err == nil {
-		s := segment{first: p.end, end: min(end, p.end-p.end%chunk+chunk)}
-		if size := s.end - s.first; size < chunk {
-			s.rows = d.floats(size * width)
-		} else {
-			for s.first%(2*size) == 0 && s.first+2*size <= end {
-				size *= 2
-			}
-			s.end, s.tally = s.first+size, d.tally(size)
-		}
-		p.segments, p.end = append(p.segments, s), s.end
+// ReadProgress returns what [Part.Runs] gave for a stored part, from its first bytes.
+func ReadProgress(r io.Reader) (done, goal int64, err error) {
+	f, err := part.Open(r)
+	if err != nil {
+		return 0, 0, err
 	}
-	if p.first == 0 && end >= chunk {
-		p.opening = d.floats(chunk * width)
-	}
-	if len(j.sampled) > 0 {
-		runs, _ := p.Runs()
-		p.samples = d.floats(runs * int64(j.plan.visible*j.sampleWidth()))
-	}
-}
-
-func (d *decoder) bytes(n int) []byte {
-	d.b = slices.Grow(d.b[:0], n)[:n]
-	if d.err == nil {
-		_, d.err = io.ReadFull(d.r, d.b)
-	}
-	return d.b
-}
-
-// floats grows its result as the numbers arrive, so a false count costs nothing.
-func (d *decoder) floats(n int64) []float64 {
-	var values []float64
-	for n > 0 && d.err == nil {
-		some := int(min(n, floatsAtOnce))
-		if cap(values)-len(values) < some {
-			values = slices.Grow(values, int(min(n, int64(max(some, 3*len(values))))))
-		}
-		for b := range slices.Chunk(d.bytes(8*some), 8) {
-			values = append(values, math.Float64frombits(binary.LittleEndian.Uint64(b)))
-		}
-		n -= int64(some)
-	}
-	return values
-}
-
-func (d *decoder) tally(units int64) tally {
-	t := d.spare.take()
-	for _, g := range d.spare.layout.groups {
-		d.b = t[g.cell : g.cell+1].appendTo(d.b[:0])
-		size := len(d.b) // the same for every fold
-		for _, m := range t.of(g) {
-			if b := d.bytes(size); d.err == nil {
-				d.err = m.UnmarshalBinary(b)
-			}
-			if d.err == nil && m.N() != units/int64(g.folds) {
-				d.err = errInconsistent
-			}
-		}
-	}
-	return t
+	return (f.End - f.First) * f.Block, (f.Goal - f.First) * f.Block, nil
 }

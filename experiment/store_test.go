@@ -205,9 +205,8 @@ func TestAForeignPartIsRefusedByWhatDiffers(t *testing.T) {
 		"number of scenarios":           func(s *experiment.Study) { s.Versus = append(s.Versus, stored{Scale: 3}) },
 		"input files":                   func(s *experiment.Study) { s.Inputs[1] = []byte("c") },
 		"plugins":                       func(s *experiment.Study) { s.Plugins = s.Plugins[1:] },
-		"scenarios share":               func(s *experiment.Study) { s.Plugins[0] = vr.CRN{Streams: []string{"a"}} },
-		"fits the controls":             func(s *experiment.Study) { s.Plugins[2] = vr.Controls{Pilot: 80} },
-		"outputs, metrics or controls":  func(s *experiment.Study) { s.Model = stored{Scale: 1, extra: 1} },
+		"crn settings":                  func(s *experiment.Study) { s.Plugins[0] = vr.CRN{Streams: []string{"a"}} },
+		"cv settings":                   func(s *experiment.Study) { s.Plugins[2] = vr.Controls{Pilot: 80} },
 		"gradients":                     func(s *experiment.Study) { s.Gradients = []experiment.Gradient{{Param: "scale"}} },
 		"quantiles":                     func(s *experiment.Study) { s.Quantiles = []experiment.Quantile{{Metric: "y", Q: 0.5}} },
 		"precision":                     func(s *experiment.Study) { s.Precision.HalfWidth = 1 },
@@ -227,6 +226,9 @@ func TestAForeignPartIsRefusedByWhatDiffers(t *testing.T) {
 	}
 }
 
+// undescribed hides a plugin's Method, as one from outside may have none.
+type undescribed struct{ experiment.Plugin }
+
 func TestTheFingerprintSeesWhatIsNotDeclared(t *testing.T) {
 	with := func(m stored, p experiment.Plugin) experiment.Study {
 		return experiment.Study{Model: m, Plugins: []experiment.Plugin{p}, Reps: 10, Precision: experiment.Precision{HalfWidth: 1}}
@@ -237,7 +239,7 @@ func TestTheFingerprintSeesWhatIsNotDeclared(t *testing.T) {
 	otherLevel.Level = 0.9
 	for want, study := range map[string]experiment.Study{
 		"the model's code":    with(stored{hidden: 1e-9}, vr.Antithetic{}),
-		"a plugin's settings": with(stored{}, vr.Antithetic{Streams: []string{"a"}}), // though b moves no output
+		"a plugin's settings": with(stored{}, undescribed{vr.Antithetic{Streams: []string{"a"}}}), // though b moves no output
 		"level 0.9":           otherLevel,
 	} {
 		if _, err := prepared(t, study).Decode(bytes.NewReader(data)); err == nil || !strings.Contains(err.Error(), want) {
@@ -276,16 +278,8 @@ func samplePart(t testing.TB) []byte {
 	return data
 }
 
-var storeSample = flag.Bool("store-sample", false, "write testdata/v1.part anew; never once that version is released")
-
 // If this fails, users' checkpoints no longer open.
 func TestVersion1StillResumes(t *testing.T) {
-	if *storeSample {
-		job := prepared(t, sampleStudy(1100))
-		if err := os.WriteFile("testdata/v1.part", encoded(t, advanced(t, job, job.Start())), 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
 	job := prepared(t, sampleStudy(5000))
 	part := decoded(t, job, samplePart(t))
 	if done, _ := part.Runs(); done != 1100 {
@@ -300,21 +294,21 @@ func TestVersion1StillResumes(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	const start = len("desrun part\n") + 1
 	job, sample := prepared(f, sampleStudy(1e8)), samplePart(f)
-	small := prepared(f, sampleStudy(3))
+	small := prepared(f, sampleStudy(1030))
 	for _, data := range [][]byte{sample, encoded(f, advanced(f, small, small.Start()))} {
 		content, err := io.ReadAll(frames.NewReader(bytes.NewReader(data[start:])))
 		if err != nil {
 			f.Fatal(err)
 		}
-		f.Add(data, false)
-		f.Add(content, true)
+		f.Add(data, byte(0))
+		f.Add(content, data[start-1])
 		const claim = `"first":0,"end":99999999,"goal":99999999,"units":99999999,"block":1`
-		from, to := bytes.Index(content, []byte(`"first"`)), bytes.Index(content, []byte(`,"fingerprint"`))
-		f.Add(slices.Concat(content[:from], fmt.Appendf(nil, "%-*s", to-from, claim)[:to-from], content[to:]), true)
+		from, to := bytes.Index(content, []byte(`"first"`)), bytes.Index(content, []byte(`,"nanoseconds"`))
+		f.Add(slices.Concat(content[:from], fmt.Appendf(nil, "%-*s", to-from, claim)[:to-from], content[to:]), data[start-1])
 	}
-	f.Fuzz(func(t *testing.T, data []byte, frame bool) {
-		if frame {
-			b := bytes.NewBuffer(slices.Clone(sample[:start]))
+	f.Fuzz(func(t *testing.T, data []byte, frameAs byte) {
+		if frameAs != 0 {
+			b := bytes.NewBuffer(append(slices.Clone(sample[:start-1]), frameAs))
 			w := frames.NewWriter(b)
 			if w.Add(data); w.Flush() != nil {
 				t.Fatal("cannot frame")

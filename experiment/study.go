@@ -6,17 +6,15 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"time"
 
+	"github.com/desrun/desrun/experiment/internal/part"
+	"github.com/desrun/desrun/experiment/internal/plan"
 	"github.com/desrun/desrun/model"
 )
 
-// Limits on a study, far above real use.
-const (
-	maxScenarios = 200
-	maxReps      = 1_000_000_000_000
-	maxWorkers   = 4096
-)
+const maxWorkers = 4096
 
 // Study says what to simulate and estimate. Only Model is required.
 type Study struct {
@@ -63,6 +61,32 @@ type Study struct {
 	OnProgress func(*Part) error
 }
 
+// Precision is a half-width to reach on the study's aims: the differences in its
+// Metric when there are scenarios to compare, else that metric's gradients if any
+// are asked for, else its mean.
+type Precision struct {
+	HalfWidth float64
+	// Relative makes HalfWidth a fraction of the estimate.
+	Relative bool
+	// TwoStage sizes the study once, from its first runs, so it may miss the
+	// half-width a little. By default the study goes on until it is reached.
+	TwoStage bool
+}
+
+// Gradient asks for the derivative of every metric in a numeric parameter. For a
+// list parameter all elements move together.
+type Gradient struct {
+	Param string
+	// IPA (infinitesimal perturbation analysis) takes the sample derivative from the
+	// model, in the same run, in place of finite differences under common
+	// random numbers.
+	IPA bool
+	// Deltas are the steps of the central differences. The default is 1% of the
+	// parameter, or 1 for a whole number. Given several, the result also has the
+	// [Order] of the variance in the step.
+	Deltas []float64
+}
+
 // Quantile asks for a quantile of a metric's value in a single run, and for the
 // mean beyond it. It keeps a number for each run in memory.
 type Quantile struct {
@@ -75,7 +99,9 @@ type Quantile struct {
 type Function struct {
 	Name string
 	Of   []Term
-	Func func(values []float64) float64 // receives the metrics of Of, in order
+	// Func receives the metrics of Of, in order. If it is nil, the function is the
+	// ratio of two metrics, which a stored part can compute without the program.
+	Func func(values []float64) float64
 }
 
 // Term names a metric of a scenario: 0 is the base, 1 the first of Versus.
@@ -113,20 +139,42 @@ func (s Study) withDefaults() (Study, error) {
 	switch h := s.Precision.HalfWidth; {
 	case !(s.Level > 0 && s.Level < 1):
 		return s, fmt.Errorf("level %v is not between 0 and 1; for 95%% give 0.95", s.Level)
-	case s.Reps < 0 || s.Reps > maxReps:
-		return s, fmt.Errorf("reps is %d; it must be from 1 to %.0e", s.Reps, float64(maxReps))
+	case s.Reps < 0 || s.Reps > part.MaxReps:
+		return s, fmt.Errorf("reps is %d; it must be from 1 to %.0e", s.Reps, float64(part.MaxReps))
 	case s.Workers < 0 || s.Workers > maxWorkers:
 		return s, fmt.Errorf("workers is %d; it must be from 1 to %d", s.Workers, maxWorkers)
 	case s.Budget < 0:
 		return s, fmt.Errorf("budget %v is negative", s.Budget)
 	case !(h >= 0) || math.IsInf(h, 0):
 		return s, fmt.Errorf("precision %v is not a positive number", h)
-	case len(s.Versus) >= maxScenarios:
-		return s, fmt.Errorf("there are %d scenarios; the limit is %d", len(s.Versus)+1, maxScenarios)
+	case len(s.Versus) >= plan.MaxScenarios:
+		return s, fmt.Errorf("there are %d scenarios; the limit is %d", len(s.Versus)+1, plan.MaxScenarios)
 	case len(s.Names) != 0 && len(s.Names) != len(s.Versus):
 		return s, errors.New("give one name for each scenario of Versus, or none")
 	}
 	return s, nil
+}
+
+// request returns the part of the study that package plan needs.
+func (s Study) request() plan.Request {
+	r := plan.Request{
+		Models: slices.Concat([]model.Model{s.Model}, s.Versus), Names: s.Names, Metric: s.Metric,
+		Seed: s.Seed, Level: s.Level, Precision: part.Precision(s.Precision), Inputs: s.Inputs,
+		Gradients: convert(s.Gradients, func(g Gradient) plan.Gradient { return plan.Gradient(g) }),
+		Quantiles: convert(s.Quantiles, func(q Quantile) part.Quantile { return part.Quantile(q) }),
+	}
+	for _, f := range s.Functions {
+		r.Functions = append(r.Functions, plan.Function{Name: f.Name, Func: f.Func, Of: convert(f.Of, func(t Term) plan.Term { return plan.Term(t) })})
+	}
+	return r
+}
+
+// convert returns what f gives for each element, or nil if there is none.
+func convert[A, B any](list []A, f func(A) B) (converted []B) {
+	for _, a := range list {
+		converted = append(converted, f(a))
+	}
+	return converted
 }
 
 // defaultReps returns a round number of runs that takes about a second when a

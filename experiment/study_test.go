@@ -218,7 +218,7 @@ func TestBadStudiesAreRefused(t *testing.T) {
 		"derivative for late": func(s *experiment.Study) {
 			s.Gradients, s.Metric = []experiment.Gradient{{Param: "mean", IPA: true}}, "late"
 		},
-		"needs a Name, a Func": func(s *experiment.Study) { s.Functions = []experiment.Function{{}} },
+		"needs a Name, and a Func": func(s *experiment.Study) { s.Functions = []experiment.Function{{}} },
 	} {
 		study := comparison(10)
 		spoil(&study)

@@ -212,6 +212,25 @@ func (m *Moments) Head(dim int) *Moments {
 	return c
 }
 
+// Select returns a copy of the moments of some columns, in the order given. A
+// negative number stands for a column that was always 0.
+func (m *Moments) Select(columns []int) *Moments {
+	c := NewMoments(len(columns))
+	c.n = m.n
+	for i, a := range columns {
+		if a < 0 {
+			continue
+		}
+		c.means()[i] = m.means()[a]
+		for j, b := range columns[:i+1] {
+			if b >= 0 {
+				c.row(i)[j] = m.row(max(a, b))[min(a, b)]
+			}
+		}
+	}
+	return c
+}
+
 // The encoding is a version byte, the number of columns in 4 bytes, the count in
 // 8, and then data, all little-endian.
 const (

@@ -2,6 +2,7 @@ package vr
 
 import (
 	"context"
+	"strings"
 
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/randstream"
@@ -20,6 +21,11 @@ func (Antithetic) Name() string { return "antithetic" }
 
 // Stage implements [experiment.Plugin].
 func (Antithetic) Stage() experiment.Stage { return experiment.PairStage }
+
+// Method implements [experiment.Method].
+func (a Antithetic) Method() (version int, settings string) {
+	return 1, strings.TrimSpace(setting("streams", a.Streams))
+}
 
 // Apply implements [experiment.Plugin].
 func (a Antithetic) Apply(_ context.Context, plan *experiment.Plan) error {

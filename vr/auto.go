@@ -39,6 +39,50 @@ func (Auto) Stage() experiment.Stage { return experiment.ChooseStage }
 
 // Apply implements [experiment.Plugin].
 func (a Auto) Apply(ctx context.Context, plan *experiment.Plan) error {
+	c, err := experiment.Decide(plan, func() (choice, error) { return a.choose(ctx, plan) })
+	if err != nil {
+		return err
+	}
+	return c.apply(plan)
+}
+
+// A choice is what [Auto] decided. Stored studies hold it, so its fields keep their meaning.
+type choice struct {
+	Plugins   []string `json:"plugins"`
+	Points    int      `json:"points"` // of a point set; 0 to leave them to the plugin
+	Reps      int64    `json:"reps"`   // what the pilot leaves of them; 0 if there is no limit
+	PilotReps int64    `json:"pilot_reps"`
+}
+
+func (c choice) apply(plan *experiment.Plan) error {
+	known := []experiment.Plugin{CRN{}, Antithetic{}, Controls{}, RQMC{Points: c.Points}, Multifidelity{}, Importance{}}
+	var plugins []experiment.Plugin
+	for _, name := range c.Plugins {
+		i := slices.IndexFunc(known, func(p experiment.Plugin) bool { return p.Name() == name })
+		if i < 0 {
+			return fmt.Errorf("the stored study chose %q, which this program does not have", name)
+		}
+		plugins = append(plugins, known[i])
+	}
+	text, flags := "nothing helps clearly, so it adds no technique", ""
+	if len(plugins) > 0 {
+		text, flags = "chose "+flagsOf(plugins), " "+flagsOf(plugins)
+	}
+	if c.Points > 0 && slices.ContainsFunc(plugins, is[RQMC]) {
+		flags += fmt.Sprint(" --points ", c.Points)
+	}
+	if c.Reps > 0 {
+		plan.SetReps(c.Reps)
+		flags += fmt.Sprint(" --reps ", plan.Reps())
+	}
+	if flags != "" {
+		text += "; to repeat it, replace --auto by" + flags
+	}
+	plan.Note(text, map[string]float64{"pilot_reps": float64(c.PilotReps)})
+	return plan.Use(plugins...)
+}
+
+func (a Auto) choose(ctx context.Context, plan *experiment.Plan) (choice, error) {
 	study := plan.Study()
 	s := search{
 		plan: plan, runs: floorPower(min(max(plan.Reps()/trialShare, leastTrial), mostTrial)),
@@ -53,13 +97,10 @@ func (a Auto) Apply(ctx context.Context, plan *experiment.Plan) error {
 		if !plan.Uses(Controls{}.Name()) {
 			start = append(start, Controls{})
 		}
-		return s.adopt(start)
+		return s.choiceOf(start), nil
 	}
 	best, err := s.find(ctx, start)
-	if err != nil {
-		return err
-	}
-	return s.adopt(best.plugins)
+	return s.choiceOf(best.plugins), err
 }
 
 // search is a greedy search among combinations of plugins.
@@ -182,38 +223,24 @@ func (s *search) factorOf(r *experiment.Result) (factor, doubt float64) {
 	return factor, doubt
 }
 
-// adopt adds the chosen plugins to the plan, and takes the pilot out of its runs.
-func (s *search) adopt(plugins []experiment.Plugin) error {
-	study, reps := s.plan.Study(), max(s.plan.Reps()-s.spent, s.plan.Reps()/2)
-	fixed := study.Precision.HalfWidth == 0 && study.Budget == 0
-	block, points := int64(1), ""
-	if all := slices.Concat(s.given, plugins); slices.ContainsFunc(all, is[Antithetic]) {
+// choiceOf takes the pilot out of the study's runs, and sizes any point set for the rest.
+func (s *search) choiceOf(plugins []experiment.Plugin) choice {
+	study, reps, all := s.plan.Study(), max(s.plan.Reps()-s.spent, s.plan.Reps()/2), slices.Concat(s.given, plugins)
+	c, fixed, block := choice{PilotReps: s.spent}, study.Precision.HalfWidth == 0 && study.Budget == 0, int64(1)
+	for _, p := range plugins {
+		c.Plugins = append(c.Plugins, p.Name())
+	}
+	if slices.ContainsFunc(all, is[Antithetic]) {
 		block = 2
 	}
-	if i := slices.IndexFunc(plugins, is[RQMC]); i >= 0 {
-		plugins[i] = RQMC{}
-		if fixed {
-			size := pointsAfterPilot(reps/block, slices.Concat(s.given, plugins))
-			plugins[i], block, points = RQMC{Points: int(size)}, block*size, fmt.Sprint(" --points ", size)
-		}
-	}
-	var flags []string
-	if len(plugins) > 0 {
-		flags = append(flags, flagsOf(plugins)+points)
+	if fixed && slices.ContainsFunc(plugins, is[RQMC]) {
+		c.Points = int(pointsAfterPilot(reps/block, all))
+		block *= int64(c.Points)
 	}
 	if fixed || study.Reps > 0 {
-		s.plan.SetReps(max(reps-reps%block, block))
-		flags = append(flags, fmt.Sprint("--reps ", s.plan.Reps()))
+		c.Reps = max(reps-reps%block, block)
 	}
-	text := "nothing helps clearly, so it adds no technique"
-	if len(plugins) > 0 {
-		text = "chose " + flagsOf(plugins)
-	}
-	if len(flags) > 0 {
-		text += "; to repeat it, replace --auto by " + strings.Join(flags, " ")
-	}
-	s.plan.Note(text, map[string]float64{"pilot_reps": float64(s.spent)})
-	return s.plan.Use(plugins...)
+	return c
 }
 
 // pointsAfterPilot sizes a point set for the runs that the pilot has left. It

@@ -39,32 +39,44 @@ func (c Concordant) Apply(ctx context.Context, plan *experiment.Plan) error {
 	case c.Pilot == 0:
 		c.Pilot = 500
 	}
+	mirrored, err := experiment.Decide(plan, func() (map[int][]string, error) { return c.streamsToMirror(ctx, plan, scenarios) })
+	for i, s := range scenarios {
+		for _, stream := range s.Spec.Streams {
+			plan.Couple(i, stream.Name, experiment.Shared)
+		}
+		for _, stream := range mirrored[i] {
+			plan.Couple(i, stream, experiment.Mirrored)
+		}
+	}
+	return err
+}
+
+// streamsToMirror runs the pilot, and returns the streams on which each scenario opposes the base.
+func (c Concordant) streamsToMirror(ctx context.Context, plan *experiment.Plan, scenarios []experiment.Scenario) (map[int][]string, error) {
+	mirrored := map[int][]string{}
 	var inBase map[string]float64
 	for i, s := range scenarios {
 		signs, err := directions(ctx, plan, s, c.Pilot)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if i == 0 {
 			inBase = signs
 		}
-		var mirrored []string
 		for _, stream := range s.Spec.Streams {
-			coupling := experiment.Shared
 			if signs[stream.Name]*inBase[stream.Name] < 0 {
-				coupling, mirrored = experiment.Mirrored, append(mirrored, stream.Name)
+				mirrored[i] = append(mirrored[i], stream.Name)
 			}
-			plan.Couple(i, stream.Name, coupling)
 		}
 		text := describeDirections(plan.Study().Metric, s, signs)
-		if len(mirrored) > 0 {
-			text += "; so it takes --crn --mirror " + strings.Join(mirrored, ",")
+		if len(mirrored[i]) > 0 {
+			text += "; so it takes --crn --mirror " + strings.Join(mirrored[i], ",")
 		} else if i > 0 {
 			text += "; so it shares every stream (--crn)"
 		}
 		plan.Note(text, signs)
 	}
-	return nil
+	return mirrored, nil
 }
 
 // directions returns, for each stream on which the metric clearly depends, 1 if

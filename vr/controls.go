@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/model"
@@ -61,6 +62,15 @@ func (Controls) Name() string { return "cv" }
 
 // Stage implements [experiment.Plugin].
 func (Controls) Stage() experiment.Stage { return experiment.ControlStage }
+
+// Method implements [experiment.Method].
+func (c Controls) Method() (version int, settings string) {
+	settings = map[Basis]string{Linear: "linear ", DeclaredOnly: "declared "}[c.Automatic]
+	if c.Pilot > 0 {
+		settings += fmt.Sprint("pilot=", c.Pilot)
+	}
+	return 1, strings.TrimSpace(settings)
+}
 
 // Apply implements [experiment.Plugin].
 func (c Controls) Apply(ctx context.Context, plan *experiment.Plan) error {

@@ -15,18 +15,19 @@ import (
 // at the number of runs, so a study can be extended with the same columns.
 func addCandidates(ctx context.Context, plan *experiment.Plan, linear bool) error {
 	scenarios := plan.Scenarios()
+	seen, err := experiment.Decide(plan, func() (map[int]controls.Seen, error) {
+		if linear {
+			return nil, nil
+		}
+		return surveyStreams(ctx, plan)
+	})
+	if err != nil {
+		return err
+	}
 	var survey *controls.Survey
 	for i, s := range scenarios {
-		// Any survey gives valid controls, so scenarios of one shape share theirs.
-		if i == 0 || !slices.EqualFunc(s.Spec.Streams, scenarios[i-1].Spec.Streams, sameShape) {
-			survey = controls.NewSurvey(s.Spec.Streams)
-			if !linear && survey.Wanted() {
-				pilot := experiment.Pilot{Label: "draw counts", Model: s.Spec, Runs: controls.SurveyRuns}
-				pilot.Visit = func(r *model.Run) { survey.Add(r.Streams()) }
-				if err := plan.Pilot(ctx, pilot); err != nil {
-					return err
-				}
-			}
+		if hasNewShape(scenarios, i) {
+			survey = controls.NewSurvey(s.Spec.Streams, seen[i])
 		}
 		limits := candidateLimits(s.Spec.Cost, len(scenarios))
 		if linear {
@@ -37,7 +38,29 @@ func addCandidates(ctx context.Context, plan *experiment.Plan, linear bool) erro
 	return nil
 }
 
-func sameShape(a, b randstream.Spec) bool { return a.Name == b.Name && a.Draws == b.Draws }
+// surveyStreams runs a pilot for each shape of scenario that leaves some stream's number of draws open.
+func surveyStreams(ctx context.Context, plan *experiment.Plan) (map[int]controls.Seen, error) {
+	scenarios, all := plan.Scenarios(), map[int]controls.Seen{}
+	for i, s := range scenarios {
+		if !hasNewShape(scenarios, i) || !slices.ContainsFunc(s.Spec.Streams, func(s randstream.Spec) bool { return s.Draws == 0 }) {
+			continue
+		}
+		all[i] = controls.Seen{}
+		visit := func(r *model.Run) { all[i].Add(r.Streams()) }
+		if err := plan.Pilot(ctx, experiment.Pilot{Label: "draw counts", Model: s.Spec, Runs: controls.SurveyRuns, Visit: visit}); err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+// hasNewShape reports whether a scenario needs a survey of its own. Any survey gives
+// valid controls, so one with the streams of the scenario before it shares that one's.
+func hasNewShape(scenarios []experiment.Scenario, i int) bool {
+	return i == 0 || !slices.EqualFunc(scenarios[i].Spec.Streams, scenarios[i-1].Spec.Streams, func(a, b randstream.Spec) bool {
+		return a.Name == b.Name && a.Draws == b.Draws
+	})
+}
 
 // candidateLimits keeps the work on controls in proportion to a run of this
 // many nanoseconds, and their memory in bounds when scenarios are many.

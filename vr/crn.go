@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/desrun/desrun/experiment"
 )
@@ -32,6 +33,15 @@ func (CRN) Name() string { return "crn" }
 
 // Stage implements [experiment.Plugin].
 func (CRN) Stage() experiment.Stage { return experiment.CoupleStage }
+
+// Method implements [experiment.Method].
+func (c CRN) Method() (version int, settings string) {
+	settings = setting("streams", c.Streams) + setting("mirror", c.Mirror)
+	if c.Discordant {
+		settings += "discordant"
+	}
+	return 1, strings.TrimSpace(settings)
+}
 
 // Apply implements [experiment.Plugin].
 func (c CRN) Apply(_ context.Context, plan *experiment.Plan) error {

@@ -31,9 +31,9 @@ func (l LHS) Apply(_ context.Context, plan *experiment.Plan) error {
 	if plan.Uses(RQMC{}.Name()) {
 		return errors.New("rqmc would place the same draws; use one of the two (a Sobol' net is also a Latin hypercube)")
 	}
-	points := l.Points
-	if points == 0 {
-		points = fitPoints(plan, 2*fewestRandomisations, largest)
+	points, err := decidePoints(plan, l.Points, 2*fewestRandomisations, largest)
+	if err != nil {
+		return err
 	}
 	if points < 0 {
 		return fmt.Errorf("a hypercube cannot have %d points; give a positive number, or 0 to fit it to the study", points)

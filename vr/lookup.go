@@ -57,3 +57,11 @@ func outputPositions(spec model.Spec, outputs []string) (positions []int, err er
 	}
 	return positions, nil
 }
+
+// setting describes a list among a plugin's settings, whatever its order.
+func setting(name string, list []string) string {
+	if len(list) == 0 {
+		return ""
+	}
+	return name + "=" + strings.Join(slices.Sorted(slices.Values(list)), ",") + " "
+}

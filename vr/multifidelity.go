@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/model"
@@ -47,22 +48,25 @@ type cheapVersion struct {
 	known   bool     // they all have a declared mean
 }
 
+// Method implements [experiment.Method].
+func (m Multifidelity) Method() (version int, settings string) {
+	return 1, strings.Join(m.Changes, " | ")
+}
+
 // Apply implements [experiment.Plugin].
 func (m Multifidelity) Apply(ctx context.Context, plan *experiment.Plan) error {
 	fidelities, err := m.fidelities(plan)
 	if err != nil {
 		return err
 	}
-	if unitsOf(plan) < fewestCheapUnits {
-		plan.Warn(fmt.Sprintf("no cheap model is used: fitting its coefficient takes at least %d independent units", fewestCheapUnits))
-		return nil
-	}
-	figures, err := measureFidelities(ctx, plan, fidelities)
+	chain, err := experiment.Decide(plan, func() ([]multifidelity.Link, error) { return chooseChain(ctx, plan, fidelities) })
 	if err != nil {
 		return err
 	}
-	chain, factor := multifidelity.Allocate(figures)
 	for _, link := range chain {
+		if link.Model < 0 || link.Model >= len(fidelities) {
+			return fmt.Errorf("the stored study ran cheap model %d, which the model no longer has", link.Model+1)
+		}
 		f := fidelities[link.Model]
 		for i, v := range f.versions {
 			err := plan.AddCompanion(i, experiment.Companion{Name: f.name, Model: v.spec, Outputs: v.outputs, Near: link.Near, Far: link.Far, Cost: v.w})
@@ -70,7 +74,23 @@ func (m Multifidelity) Apply(ctx context.Context, plan *experiment.Plan) error {
 				return err
 			}
 		}
-		noteFidelity(plan, f.name, "is used", figures[link.Model], link, factor)
+	}
+	return nil
+}
+
+// chooseChain runs the pilot, and shares out the runs among the cheap models that pay.
+func chooseChain(ctx context.Context, plan *experiment.Plan, fidelities []fidelity) ([]multifidelity.Link, error) {
+	if unitsOf(plan) < fewestCheapUnits {
+		plan.Warn(fmt.Sprintf("no cheap model is used: fitting its coefficient takes at least %d independent units", fewestCheapUnits))
+		return nil, nil
+	}
+	figures, err := measureFidelities(ctx, plan, fidelities)
+	if err != nil {
+		return nil, err
+	}
+	chain, factor := multifidelity.Allocate(figures)
+	for _, link := range chain {
+		noteFidelity(plan, fidelities[link.Model].name, "is used", figures[link.Model], link, factor)
 	}
 	for i, f := range fidelities {
 		if slices.ContainsFunc(chain, func(l multifidelity.Link) bool { return l.Model == i }) {
@@ -86,7 +106,7 @@ func (m Multifidelity) Apply(ctx context.Context, plan *experiment.Plan) error {
 	if len(chain) == 0 {
 		plan.Warn(fmt.Sprintf("no cheap model pays for %s, so the study runs without; one must be much cheaper, and follow the dear one closely", plan.Study().Metric))
 	}
-	return nil
+	return chain, nil
 }
 
 func noteFidelity(plan *experiment.Plan, name, verdict string, m multifidelity.Model, link multifidelity.Link, factor float64) {

@@ -27,6 +27,12 @@ type pointSet struct {
 	fill func(dst []float64, dim int, first uint32, seed uint64)
 }
 
+// decidePoints returns the points that were asked for, or else fits them to the study once and for all.
+func decidePoints(plan *experiment.Plan, asked int, units, largest int64) (int, error) {
+	points, err := experiment.Decide(plan, func() (int, error) { return cmp.Or(asked, fitPoints(plan, units, largest)), nil })
+	return cmp.Or(asked, points), err
+}
+
 // fitPoints returns the greatest power of 2, up to largest, that leaves the study that many units.
 func fitPoints(plan *experiment.Plan, units int64, largest int64) int {
 	if plan.Uses(Controls{}.Name()) || plan.Uses(Multifidelity{}.Name()) {

@@ -15,8 +15,7 @@ import (
 // It gains most when a few draws decide the output smoothly, and the more so the
 // longer the study. The interval comes from 16 or more independent scrambles.
 type RQMC struct {
-	// Points is the size of each net, a power of 2. If 0, it is fitted to the
-	// study, so a study that is to be extended later should set it.
+	// Points is the size of each net, a power of 2. If 0, it is fitted to the study.
 	Points int
 }
 
@@ -33,9 +32,9 @@ func (r RQMC) Apply(_ context.Context, plan *experiment.Plan) error {
 	if plan.Uses(LHS{}.Name()) {
 		return errors.New("lhs would place the same draws; use one of the two (a Sobol' net is also a Latin hypercube)")
 	}
-	points := r.Points
-	if points == 0 {
-		points = fitPoints(plan, fewestRandomisations, largest)
+	points, err := decidePoints(plan, r.Points, fewestRandomisations, largest)
+	if err != nil {
+		return err
 	}
 	if points < 0 || bits.OnesCount(uint(points)) != 1 {
 		return fmt.Errorf("a net cannot have %d points; give a power of 2, or 0 to fit it to the study", points)

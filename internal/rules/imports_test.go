@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -32,19 +33,31 @@ var allowed = map[string]string{
 	"cli":                 "dist dist/fit randstream model stats model/modeltest experiment vr analysis uncertainty des",
 }
 
-// dependencies returns everything that each of our public packages links.
-func dependencies(t *testing.T) map[string][]string {
+// list returns a field of "go list" for each library package that matches the pattern.
+func list(t *testing.T, field, pattern string) map[string][]string {
 	t.Helper()
-	list := exec.CommandContext(t.Context(), "go", "list", "-f", `{{if ne .Name "main"}}{{.ImportPath}} {{join .Deps " "}}{{end}}`, "./...")
-	list.Dir = root
-	out, err := list.Output()
+	command := exec.CommandContext(t.Context(), "go", "list", "-f", `{{if ne .Name "main"}}{{.ImportPath}} {{join .`+field+` " "}}{{end}}`, pattern)
+	command.Dir = root
+	out, err := command.Output()
 	if err != nil {
 		t.Fatal(err)
 	}
 	all := map[string][]string{}
 	for line := range strings.Lines(string(out)) {
-		if words := strings.Fields(line); len(words) > 1 && isPublic(words[0]) {
-			all[strings.TrimPrefix(words[0], module)] = words[1:]
+		if words := strings.Fields(line); len(words) > 1 {
+			all[words[0]] = words[1:]
+		}
+	}
+	return all
+}
+
+// dependencies returns everything that each of our public packages links.
+func dependencies(t *testing.T) map[string][]string {
+	t.Helper()
+	all := map[string][]string{}
+	for name, deps := range list(t, "Deps", "./...") {
+		if isPublic(name) {
+			all[strings.TrimPrefix(name, module)] = deps
 		}
 	}
 	return all
@@ -69,6 +82,37 @@ func TestImportsRunOneWay(t *testing.T) {
 				t.Errorf("%s links %s", name, dep)
 			}
 		}
+	}
+}
+
+// layers lists the packages of experiment/internal, and our packages that each may import itself.
+var layers = map[string]string{
+	"frames":  "",
+	"part":    "stats internal/vec frames",
+	"infer":   "stats part",
+	"plan":    "dist randstream model part",
+	"run":     "randstream model internal/vec internal/batch part plan infer",
+	"format1": "model part plan run",
+}
+
+func TestTheLayersOfExperimentImportOneWay(t *testing.T) {
+	const inner = module + "experiment/internal/"
+	for name, imports := range list(t, "Imports", "./experiment/internal/...") {
+		may, ok := layers[strings.TrimPrefix(name, inner)]
+		if !ok {
+			t.Errorf("package %s has no import rule", name)
+		}
+		for _, dep := range imports {
+			if strings.HasPrefix(dep, module) && !slices.Contains(strings.Fields(may), strings.TrimPrefix(strings.TrimPrefix(dep, inner), module)) {
+				t.Errorf("%s imports %s", name, dep)
+			}
+		}
+	}
+}
+
+func TestFewPackagesAreSharedByAll(t *testing.T) {
+	if shared, err := os.ReadDir(".."); err != nil || len(shared) > 12 {
+		t.Errorf("internal has %d packages (%v); put each under its one owner", len(shared), err)
 	}
 }
 

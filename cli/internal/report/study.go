@@ -12,6 +12,7 @@ import (
 
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
+	"github.com/desrun/desrun/model"
 )
 
 // Page returns the report of the recorded study.
@@ -25,6 +26,13 @@ func (r *Record) Page(s output.Study) Page {
 		p.Figures = slices.Concat(intervals, own, []figure{r.pairedFigure(s), convergence})
 	}
 	return p
+}
+
+// StoredPage returns the report of a study whose runs were made elsewhere.
+func StoredPage(s output.Study) Page {
+	r := &Record{scenarios: []kept{newKept(model.Spec{}, "")}}
+	_ = r.AddResult(&s) // which never fails
+	return r.Page(s)
 }
 
 // studyPage returns all but the figures.

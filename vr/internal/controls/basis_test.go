@@ -28,13 +28,13 @@ func newSet(t testing.TB, seed uint64, specs []randstream.Spec) *randstream.Set 
 // surveyed returns the basis for a model that reads its streams with run.
 func surveyed(t testing.TB, specs []randstream.Spec, limits Limits, run func(*randstream.Set)) *Basis {
 	t.Helper()
-	set, survey := newSet(t, 1, specs), NewSurvey(specs)
+	set, seen := newSet(t, 1, specs), Seen{}
 	for i := range int64(SurveyRuns) {
 		set.StartRun(i)
 		run(set)
-		survey.Add(set)
+		seen.Add(set)
 	}
-	return New(specs, survey, limits)
+	return New(specs, NewSurvey(specs, seen), limits)
 }
 
 // worstMean returns the column whose mean is most standard errors from 0.
@@ -81,7 +81,7 @@ func TestBatchesGiveTheBitsOfSingleRuns(t *testing.T) {
 		specs = append(specs, randstream.Spec{Name: fmt.Sprint(i), Dist: d, Draws: 1})
 	}
 	for _, limits := range []Limits{roomy, {Linear: 80, Nonlinear: 3, Draws: 1}, {Linear: 80, Draws: 1}} {
-		b := New(specs, NewSurvey(specs), limits)
+		b := New(specs, NewSurvey(specs, nil), limits)
 		single := *b
 		single.batched = false
 		set, readers := newSet(t, 1, specs), [2]*Reader{single.NewReader(), b.NewReader()}
@@ -272,10 +272,10 @@ func TestManyStreamsArePooledAndNoneIsLost(t *testing.T) {
 		for i := range specs {
 			specs[i] = randstream.Spec{Name: fmt.Sprint(i), Dist: dist.Exponential(float64(1 + i%7)), Draws: draws}
 		}
-		if b := New(specs, NewSurvey(specs), Limits{Linear: 80, Nonlinear: 70, Draws: 100}); len(b.Columns) > 150 {
+		if b := New(specs, NewSurvey(specs, nil), Limits{Linear: 80, Nonlinear: 70, Draws: 100}); len(b.Columns) > 150 {
 			t.Errorf("there are %d columns", len(b.Columns))
 		}
-		b, set := New(specs, NewSurvey(specs), Limits{Linear: 80, Draws: 100}), newSet(t, 1, specs)
+		b, set := New(specs, NewSurvey(specs, nil), Limits{Linear: 80, Draws: 100}), newSet(t, 1, specs)
 		set.StartRun(0)
 		var rest float64
 		for i, spec := range specs {

@@ -1,6 +1,7 @@
 package controls
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -21,25 +22,40 @@ type Survey struct {
 	counts, firsts [][]float64
 }
 
-// NewSurvey returns an empty survey of the streams.
-func NewSurvey(specs []randstream.Spec) *Survey {
-	return &Survey{specs, make([][]float64, len(specs)), make([][]float64, len(specs))}
-}
+// Seen holds what each run of a survey took from each stream, by its name. It is stored as JSON.
+type Seen map[string][]Taken
 
-// Wanted reports whether some stream leaves its number of draws open.
-func (s *Survey) Wanted() bool {
-	return slices.ContainsFunc(s.specs, func(spec randstream.Spec) bool { return spec.Draws == 0 })
+// Taken is what one run took from one stream.
+type Taken struct {
+	Draws int      `json:"draws"`
+	First *float64 `json:"first,omitempty"` // the first variate, if there is a finite one
 }
 
 // Add records the run that has just used the streams.
-func (s *Survey) Add(streams *randstream.Set) {
-	for i := range s.specs {
-		stream, first := streams.At(i), math.NaN()
-		if _, x := stream.History(0); len(x) > 0 {
-			first = x[0]
+func (s Seen) Add(streams *randstream.Set) {
+	for i := range streams.Len() {
+		stream := streams.At(i)
+		taken := Taken{Draws: stream.Used()}
+		if _, x := stream.History(0); len(x) > 0 && x[0]*0 == 0 {
+			taken.First = new(x[0])
 		}
-		s.counts[i], s.firsts[i] = append(s.counts[i], float64(stream.Used())), append(s.firsts[i], first)
+		s[stream.Spec().Name] = append(s[stream.Spec().Name], taken)
 	}
+}
+
+// NewSurvey returns the survey of the streams. It leaves out any that was not seen in [SurveyRuns] runs.
+func NewSurvey(specs []randstream.Spec, seen Seen) *Survey {
+	s := &Survey{specs, make([][]float64, len(specs)), make([][]float64, len(specs))}
+	for i, spec := range specs {
+		if len(seen[spec.Name]) != SurveyRuns {
+			continue
+		}
+		for _, taken := range seen[spec.Name] {
+			first := cmp.Or(taken.First, new(math.NaN()))
+			s.counts[i], s.firsts[i] = append(s.counts[i], float64(max(0, taken.Draws))), append(s.firsts[i], *first)
+		}
+	}
+	return s
 }
 
 // steadyDraws returns the draws that a stream declares, or took in every run; else 0.
@@ -74,6 +90,9 @@ func (s *Survey) driver(singles []source, stream, most int) (driver int, lengths
 		return driver, nil
 	}
 	for i, single := range singles {
+		if len(s.firsts[single.index]) == 0 {
+			continue
+		}
 		// The correlation is NaN if either is constant or the single went unread.
 		if r := stat.Correlation(s.firsts[single.index], counts, nil); single.first == 0 && r*r > best {
 			driver, best = i, r*r

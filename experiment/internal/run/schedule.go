@@ -1,11 +1,16 @@
-package experiment
+package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/desrun/desrun/experiment/internal/part"
+	"github.com/desrun/desrun/experiment/internal/plan"
 )
 
 // taskTime is how long a task should take: long enough to hide the hand-over,
@@ -20,43 +25,44 @@ type task struct {
 // schedule hands ranges of units to workers, and their outcomes back in order.
 type schedule struct {
 	job      *Job
+	options  Options
 	todo     chan task
 	ordered  chan task    // bounded, and so is the memory of unmerged work
 	perUnit  atomic.Int64 // nanoseconds, as last measured
 	deadline time.Time    // zero without a budget
 }
 
-// runTo extends part up to goal, or until the budget is spent. After an error
+// RunTo extends a part up to goal, or until the budget is spent. After an error
 // the part still holds every unit before the one that failed.
-func (j *Job) runTo(ctx context.Context, part *Part, goal int64) error {
-	study := j.plan.study
-	part.goal = goal
-	started := time.Now().Add(-part.elapsed)
-	workers := int(min(int64(study.Workers), goal-part.end))
-	s := &schedule{job: j, todo: make(chan task), ordered: make(chan task, 2*workers)}
+func (j *Job) RunTo(ctx context.Context, p *part.Part, goal int64, o Options) error {
+	study := j.study
+	p.Goal = goal
+	started := time.Now().Add(-p.Elapsed)
+	workers := int(min(int64(o.Workers), goal-p.End))
+	s := &schedule{job: j, options: o, todo: make(chan task), ordered: make(chan task, 2*workers)}
 	if study.Budget > 0 {
 		s.deadline = started.Add(study.Budget)
 	}
 
 	ctx, cancel := context.WithCancel(ctx)
-	ended := s.start(ctx, part.end, goal, workers)
+	ended := s.start(ctx, p.End, goal, workers)
 	defer func() {
 		cancel()
 		<-ended
 	}()
 
-	r := reducer{layout: j.layout}
+	r := study.NewReducer()
 	for t := range s.ordered {
 		out := t.wait(ctx, ended)
 		if out.part != nil {
-			part.absorb(out.part, &r)
+			p.Absorb(out.part, r)
 		}
-		part.elapsed = time.Since(started)
-		if err := errors.Join(report(study, part, out.runs), out.err); err != nil {
+		p.Elapsed = time.Since(started)
+		if err := errors.Join(o.report(out.runs), out.err); err != nil {
 			return err
 		}
 	}
-	if part.end < goal {
+	if p.End < goal {
 		return ctx.Err()
 	}
 	return nil
@@ -94,14 +100,14 @@ func (t task) wait(ctx context.Context, ended <-chan struct{}) outcome {
 	}
 }
 
-func report(study Study, part *Part, runs []Sample) error {
+func (o Options) report(runs []Sample) error {
 	for _, run := range runs {
-		if err := study.OnRun(run); err != nil {
+		if err := o.OnRun(run); err != nil {
 			return err
 		}
 	}
-	if study.OnProgress != nil {
-		return study.OnProgress(part)
+	if o.OnProgress != nil {
+		return o.OnProgress()
 	}
 	return nil
 }
@@ -139,7 +145,7 @@ func (s *schedule) size(next, goal, last int64, workers int) int64 {
 	if perUnit == 0 {
 		return 1
 	}
-	chunk := s.job.layout.chunk()
+	chunk := s.job.study.Chunk
 	size := int64(taskTime) / perUnit
 	if size >= chunk/4 {
 		size = max(size, chunk)
@@ -165,7 +171,7 @@ func (s *schedule) work(ctx context.Context) {
 
 // do always answers the task, even if the model ends the goroutine.
 func (s *schedule) do(ctx context.Context, w **worker, t task) {
-	out := outcome{err: &RunError{Unit: t.first, Scenario: Base, Err: errors.New("the model ended its goroutine, here or soon after")}}
+	out := outcome{err: &Error{Unit: t.first, Scenario: plan.Base, Err: errors.New("the model ended its goroutine, here or soon after")}}
 	defer func() { t.done <- out }()
 	if *w == nil {
 		made, err := s.job.newWorker(ctx)
@@ -173,7 +179,9 @@ func (s *schedule) do(ctx context.Context, w **worker, t task) {
 			out.err = err
 			return
 		}
-		*w = made
+		if *w = made; s.options.OnRun != nil {
+			made.keepRuns = cmp.Or(s.options.OnRunLimit, math.MaxInt64)
+		}
 	}
 	start := time.Now()
 	out = (*w).do(ctx, t.first, t.end)

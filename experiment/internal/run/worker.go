@@ -1,13 +1,14 @@
-package experiment
+package run
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/desrun/desrun/experiment/internal/part"
+	"github.com/desrun/desrun/experiment/internal/plan"
 	"github.com/desrun/desrun/internal/vec"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
@@ -15,20 +16,20 @@ import (
 
 // A worker computes units' rows on one goroutine.
 type worker struct {
-	job       *Job
-	scenarios []*scenarioWorker
-	runners   []*model.Runner
-	reducer   reducer
-	batcher   *batcher // nil if runs must be made one at a time
-	keepRuns  int64    // those with lower numbers are handed back
-	rows      []float64
-	scratch   []float64
-	out       outcome // of the range in hand
+	job                       *Job
+	scenarios                 []*scenarioWorker
+	runners                   []*model.Runner
+	reducer                   *part.Reducer
+	batcher                   *batcher // nil if runs must be made one at a time
+	keepRuns                  int64    // those with lower numbers are handed back
+	rows                      []float64
+	values, gathered, scratch []float64
+	out                       outcome // of the range in hand
 }
 
 // outcome is the work on a range of units, up to the first that failed.
 type outcome struct {
-	part *Part
+	part *part.Part
 	runs []Sample
 	err  error
 }
@@ -48,22 +49,20 @@ type scenarioWorker struct {
 
 type controlFill struct {
 	fill     func(*model.Run, []float64)
-	column   int
-	controls []Control
+	controls []part.Column
+	columns  []int
+	adjacent bool
 }
 
 type companionWorker struct {
-	*companion
-	column     int
+	*plan.Companion
+	columns    []int
 	own, extra sampler // on the scenario's draws, and on further ones
 }
 
 func (j *Job) newWorker(ctx context.Context) (_ *worker, err error) {
 	p := j.plan
-	w := &worker{job: j, reducer: reducer{layout: j.layout}}
-	if p.study.OnRun != nil {
-		w.keepRuns = cmp.Or(p.study.OnRunLimit, math.MaxInt64)
-	}
+	w := &worker{job: j, reducer: j.study.NewReducer()}
 	newSampler := func(name string, spec model.Spec, source randstream.Source) sampler {
 		runner, failed := model.NewRunner(spec, source)
 		if err = errors.Join(err, failed); failed != nil {
@@ -72,24 +71,27 @@ func (j *Job) newWorker(ctx context.Context) (_ *worker, err error) {
 		runner.Streams().PanicWhenDone(ctx)
 		w.runners = append(w.runners, runner)
 		s := sampler{name: name, runner: runner}
-		if p.law != nil {
-			s.logWeight = p.law.NewLogWeight(spec)
+		if p.Law != nil {
+			s.logWeight = p.Law.NewLogWeight(spec)
 		}
 		return s
 	}
-	for _, s := range p.scenarios {
-		own, extra := p.source(s, j.purpose), p.source(s, j.purpose.Sub("companion"))
+	for i, s := range p.Scenarios {
+		own, extra := p.Source(s, j.purpose), p.Source(s, j.purpose.Sub("companion"))
 		sw := &scenarioWorker{sampler: newSampler(s.Name, s.Spec, own)}
-		for _, set := range s.controls {
-			if column, used := j.layout.controls[set]; used {
-				sw.fills = append(sw.fills, controlFill{set.newFill(), column, set.controls})
+		for k, set := range s.Controls {
+			if columns := j.bindings[i].controls[k]; isUsed(columns) {
+				sw.fills = append(sw.fills, controlFill{set.NewFill(), set.Columns, columns, areAdjacent(columns)})
 			}
 		}
-		for _, c := range s.companions {
+		for k, c := range s.Companions {
+			if !isUsed(j.bindings[i].companions[k]) {
+				continue
+			}
 			name := s.Name + "; " + c.Name
 			sw.companions = append(sw.companions, companionWorker{
-				companion: c, column: j.layout.companions[c],
-				own: newSampler(name, c.spec, own), extra: newSampler(name, c.spec, extra),
+				Companion: c, columns: j.bindings[i].companions[k],
+				own: newSampler(name, c.Spec, own), extra: newSampler(name, c.Spec, extra),
 			})
 		}
 		w.scenarios = append(w.scenarios, sw)
@@ -108,8 +110,8 @@ func (w *worker) close() {
 
 // do computes the units from first to end, or as many as it can.
 func (w *worker) do(ctx context.Context, first, end int64) outcome {
-	w.out = outcome{part: &Part{job: w.job, first: first, end: first}}
-	chunk, width := w.job.layout.chunk(), w.job.layout.width
+	w.out = outcome{part: w.job.study.StartingAt(first)}
+	chunk, width := w.job.study.Chunk, w.job.study.Width()
 	for first < end && w.out.err == nil {
 		n := int(min(end-first, chunk-first%chunk))
 		w.rows = slices.Grow(w.rows[:0], n*width)[:n*width]
@@ -118,7 +120,7 @@ func (w *worker) do(ctx context.Context, first, end int64) outcome {
 			n = w.fillRows(ctx, first, n)
 		}
 		if n > 0 {
-			w.out.part.push(segment{first: first, end: first + int64(n), rows: w.rows[:n*width]}, &w.reducer)
+			w.out.part.AddRows(w.rows[:n*width], w.reducer)
 		}
 		first += int64(n)
 	}
@@ -127,7 +129,7 @@ func (w *worker) do(ctx context.Context, first, end int64) outcome {
 
 // fillInBatches computes all of w.rows, or returns false and leaves them zero.
 func (w *worker) fillInBatches(first int64) bool {
-	if w.batcher == nil || first*int64(w.job.plan.block) < w.keepRuns {
+	if w.batcher == nil || first*w.job.study.Block < w.keepRuns {
 		return false
 	}
 	if !w.batcher.fill(first, w.rows) {
@@ -142,19 +144,19 @@ func (w *worker) fillRows(ctx context.Context, first int64, n int) (done int) {
 	var runs, samples int
 	defer func() {
 		if cause := recover(); cause != nil { // a model's panic is already an error, so this is a plugin's
-			w.out.err = &RunError{Unit: first + int64(done), Scenario: Base, Err: fmt.Errorf("panic in a plugin: %v", cause)}
+			w.out.err = &Error{Unit: first + int64(done), Scenario: plan.Base, Err: fmt.Errorf("panic in a plugin: %v", cause)}
 		}
 		if w.out.err == nil {
 			return
 		}
-		w.out.runs, w.out.part.samples = w.out.runs[:runs], w.out.part.samples[:samples]
+		w.out.runs, w.out.part.Samples = w.out.runs[:runs], w.out.part.Samples[:samples]
 		if ctx.Err() != nil {
 			w.out.err = ctx.Err()
 		}
 	}()
-	width := w.job.layout.width
+	width := w.job.study.Width()
 	for ; done < n; done++ {
-		runs, samples = len(w.out.runs), len(w.out.part.samples)
+		runs, samples = len(w.out.runs), len(w.out.part.Samples)
 		if w.out.err = w.fillRow(first+int64(done), w.rows[done*width:][:width]); w.out.err != nil {
 			break
 		}
@@ -163,7 +165,7 @@ func (w *worker) fillRows(ctx context.Context, first int64, n int) (done int) {
 }
 
 func (w *worker) fillRow(unit int64, row []float64) error {
-	block := int64(w.job.plan.block)
+	block := w.job.study.Block
 	for number := unit * block; number < (unit+1)*block; number++ {
 		for i, s := range w.scenarios {
 			run, weight, err := s.run(unit, number)
@@ -171,10 +173,13 @@ func (w *worker) fillRow(unit int64, row []float64) error {
 				return err
 			}
 			if err := w.addRun(row, i, run, weight); err != nil {
-				return &RunError{Unit: unit, Scenario: s.name, Err: err}
+				return &Error{Unit: unit, Scenario: s.name, Err: err}
 			}
-			if i < w.job.plan.visible && (number < w.keepRuns || len(w.job.sampled) > 0) {
-				w.keep(Sample{Unit: unit, Run: number, Scenario: i, Weight: weight, Outputs: run.Outputs()})
+			if i < w.job.plan.Visible && len(w.job.study.Sampled) > 0 {
+				w.addSamples(i, run, weight)
+			}
+			if i < w.job.plan.Visible && number < w.keepRuns {
+				w.out.runs = append(w.out.runs, Sample{Unit: unit, Run: number, Scenario: i, Weight: weight, Outputs: slices.Clone(run.Outputs())})
 			}
 		}
 	}
@@ -183,7 +188,7 @@ func (w *worker) fillRow(unit int64, row []float64) error {
 	}
 	for _, s := range w.scenarios {
 		for i := range s.companions {
-			if err := s.companions[i].fill(row, unit, block, w.job.plan.extraBlocks); err != nil {
+			if err := s.companions[i].fill(row, unit, block, w.job.plan.ExtraBlocks); err != nil {
 				return err
 			}
 		}
@@ -193,31 +198,45 @@ func (w *worker) fillRow(unit int64, row []float64) error {
 
 func (s *sampler) run(unit, number int64) (run *model.Run, weight float64, err error) {
 	if run, err = s.runner.Run(number); err != nil {
-		return nil, 0, &RunError{Unit: unit, Scenario: s.name, Err: err}
+		return nil, 0, &Error{Unit: unit, Scenario: s.name, Err: err}
 	}
 	if s.logWeight == nil {
 		return run, 1, nil
 	}
 	if weight = math.Exp(s.logWeight(run)); weight*0 != 0 {
-		return nil, 0, &RunError{Unit: unit, Scenario: s.name, Err: fmt.Errorf("its likelihood ratio is %v", weight)}
+		return nil, 0, &Error{Unit: unit, Scenario: s.name, Err: fmt.Errorf("its likelihood ratio is %v", weight)}
 	}
 	return run, weight, nil
 }
 
+// outputs returns a run's values for its scenario's output columns, valid until the next call.
+func (w *worker) outputs(scenario int, run *model.Run) []float64 {
+	values := run.Outputs()
+	if w.job.plan.Scenarios[scenario].Slopes {
+		w.values = append(append(w.values[:0], values...), run.Slopes()...)
+		values = w.values
+	}
+	gather := w.job.bindings[scenario].gather
+	if gather == nil {
+		return values
+	}
+	w.gathered = w.gathered[:0]
+	for _, position := range gather {
+		w.gathered = append(w.gathered, values[position])
+	}
+	return w.gathered
+}
+
 // addRun adds one weighted run of a scenario to the unit's row.
 func (w *worker) addRun(row []float64, scenario int, run *model.Run, weight float64) error {
-	l, values := w.job.layout, run.Outputs()
-	if w.job.plan.scenarios[scenario].slopes {
-		w.scratch = append(append(w.scratch[:0], values...), run.Slopes()...)
-		values = w.scratch
-	}
-	vec.AddScaled(row[l.outputs[scenario]:][:len(values)], values, weight)
-	for _, p := range l.products[scenario] {
+	s, b, values := w.job.study, &w.job.bindings[scenario], w.outputs(scenario, run)
+	vec.AddScaled(row[b.outputs.First:][:len(values)], values, weight)
+	for _, p := range b.products {
 		row[p.column] += float64(weight * values[p.a] * values[p.b]) // not fused, so that all processors agree
 	}
-	if l.weights != nil {
-		row[l.weights[scenario]] += weight - 1
-		row[l.weights[scenario]+1] += float64(weight * weight)
+	if s.Weighted {
+		row[s.WeightColumn(scenario)] += weight - 1
+		row[s.WeightColumn(scenario)+1] += float64(weight * weight)
 	}
 	for _, f := range w.scenarios[scenario].fills {
 		w.scratch = slices.Grow(w.scratch[:0], len(f.controls))[:len(f.controls)]
@@ -226,12 +245,14 @@ func (w *worker) addRun(row []float64, scenario int, run *model.Run, weight floa
 		if i := vec.FirstNonFinite(w.scratch); i >= 0 {
 			return fmt.Errorf("control %q is %v", f.controls[i].Name, w.scratch[i])
 		}
-		if w.job.plan.block == 1 {
-			vec.AddScaled(row[f.column:][:len(w.scratch)], w.scratch, weight)
+		if s.Block == 1 && f.adjacent {
+			vec.AddScaled(row[f.columns[0]:][:len(w.scratch)], w.scratch, weight)
 			continue
 		}
-		for i, c := range w.scratch {
-			row[f.column+i] = addOrCancel(row[f.column+i], float64(weight*c))
+		for i, column := range f.columns {
+			if column >= 0 {
+				row[column] = addOrCancel(row[column], float64(weight*w.scratch[i]))
+			}
 		}
 	}
 	return nil
@@ -248,20 +269,25 @@ func addOrCancel(sum, control float64) float64 {
 	return sum
 }
 
-func (w *worker) keep(s Sample) {
-	if len(w.job.sampled) > 0 {
-		w.out.part.samples = w.job.appendSamples(w.out.part.samples, s, &w.scratch)
+// addSamples keeps what quantiles need of a run.
+func (w *worker) addSamples(scenario int, run *model.Run, weight float64) {
+	s, p, values := w.job.study, w.out.part, w.outputs(scenario, run)
+	for _, sampled := range s.Sampled {
+		t := &sampled.Terms[scenario]
+		w.scratch = w.scratch[:0]
+		for _, column := range t.Columns {
+			w.scratch = append(w.scratch, values[column-s.Outputs(scenario).First])
+		}
+		p.Samples = append(p.Samples, t.Value(w.scratch))
 	}
-	if s.Run < w.keepRuns {
-		s.Outputs = slices.Clone(s.Outputs)
-		w.out.runs = append(w.out.runs, s)
+	if s.Weighted {
+		p.Samples = append(p.Samples, weight)
 	}
 }
 
 // fill sets the companion's controls in a unit's row. All companions number
-// their further runs alike, so that a cheaper one repeats a dearer one's draws.
+// their further runs alike, so that a cheaper one repeats a more expensive one's draws.
 func (c *companionWorker) fill(row []float64, unit, block, extraBlocks int64) error {
-	controls := row[c.column:][:len(c.outputs)]
 	near, far := int64(c.Near)*block, int64(c.Far)*block
 	for i := range max(near, far) {
 		s, number := &c.own, unit*block+i
@@ -279,9 +305,12 @@ func (c *companionWorker) fill(row []float64, unit, block, extraBlocks int64) er
 		if far > 0 {
 			share -= 1 / float64(far)
 		}
-		for k, output := range c.outputs {
+		for k, output := range c.Outputs {
+			if c.columns[k] < 0 {
+				continue
+			}
 			// The shares of two estimates sum to 0, so subtracting Mean changes only one against an exact mean.
-			controls[k] = addOrCancel(controls[k], float64(share*weight*(run.Outputs()[output]-c.spec.Outputs[output].Mean)))
+			row[c.columns[k]] = addOrCancel(row[c.columns[k]], float64(share*weight*(run.Outputs()[output]-c.Spec.Outputs[output].Mean)))
 		}
 	}
 	return nil

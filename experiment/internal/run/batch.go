@@ -1,4 +1,4 @@
-package experiment
+package run
 
 import (
 	"github.com/desrun/desrun/internal/batch"
@@ -19,13 +19,13 @@ type batcher struct {
 // newBatcher returns nil unless every scenario can be solved in batches.
 func newBatcher(w *worker) *batcher {
 	p := w.job.plan
-	if p.law != nil || len(w.job.sampled) > 0 {
+	if p.Law != nil || len(w.job.study.Sampled) > 0 {
 		return nil
 	}
 	b := &batcher{worker: w}
-	for i, s := range p.scenarios {
+	for i, s := range p.Scenarios {
 		m := batch.Of(s.Spec)
-		if m == nil || s.slopes || len(s.companions)+len(w.scenarios[i].fills) > 0 {
+		if m == nil || s.Slopes || w.job.bindings[i].gather != nil || len(w.scenarios[i].companions)+len(w.scenarios[i].fills) > 0 {
 			return nil
 		}
 		b.models = append(b.models, m)
@@ -37,7 +37,7 @@ func newBatcher(w *worker) *batcher {
 // anything goes wrong, and leaves it to single runs to say what and where.
 func (b *batcher) fill(first int64, rows []float64) (ok bool) {
 	defer func() { _ = recover() }()
-	width, block := int64(b.job.layout.width), int64(b.job.plan.block)
+	width, block := int64(b.job.study.Width()), b.job.study.Block
 	next, end := first*block, (first+int64(len(rows))/width)*block
 	for next < end {
 		if (next < b.first || next >= b.first+b.runs) && !b.solve(next) {
@@ -70,7 +70,7 @@ func addToUnits(rows, runs []float64, width, block, had int64) {
 
 // solve takes in hand the batch that holds the run of that number.
 func (b *batcher) solve(number int64) bool {
-	l := b.job.layout
+	width := b.job.study.Width()
 	for i, s := range b.scenarios {
 		streams := s.runner.Streams()
 		streams.StartRun(number)
@@ -82,22 +82,23 @@ func (b *batcher) solve(number int64) bool {
 			return false
 		}
 		if b.byRun == nil {
-			b.byColumn, b.byRun = make([]float64, l.width*draws.Runs), make([]float64, l.width*draws.Runs)
+			b.byColumn, b.byRun = make([]float64, width*draws.Runs), make([]float64, width*draws.Runs)
 		}
 		if i == len(b.solvers) {
 			b.solvers = append(b.solvers, b.models[i].NewSolver(draws.Runs))
 		}
-		outputs := b.columns(l.outputs[i], b.models[i].Outputs)
+		first := b.job.bindings[i].outputs.First
+		outputs := b.columns(first, b.models[i].Outputs)
 		b.solvers[i](outputs, draws.Variates)
 		if vec.FirstNonFinite(outputs) >= 0 {
 			return false
 		}
-		for _, p := range l.products[i] {
-			vec.Multiply(b.columns(p.column, 1), b.columns(l.outputs[i]+p.a, 1), b.columns(l.outputs[i]+p.b, 1))
+		for _, p := range b.job.bindings[i].products {
+			vec.Multiply(b.columns(p.column, 1), b.columns(first+p.a, 1), b.columns(first+p.b, 1))
 		}
 	}
 	runs := int(b.runs)
-	vec.Transpose(b.byRun, b.byColumn, l.width, runs, runs)
+	vec.Transpose(b.byRun, b.byColumn, width, runs, runs)
 	return true
 }
 

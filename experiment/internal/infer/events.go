@@ -1,10 +1,10 @@
-package experiment
+package infer
 
 import (
 	"math"
 	"slices"
 
-	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/experiment/internal/part"
 	"github.com/desrun/desrun/stats"
 )
 
@@ -12,22 +12,22 @@ import (
 // for a plain probability, and otherwise when no unit saw an event, since 0 ± 0
 // would be a lie.
 func (in *inference) boundEvents(f *finding) {
-	e, p := f.of, in.job.plan
-	t, units, level := e.terms[0], in.part.end, p.study.Level
-	if t.metric.Func != nil || e.combine != nil || t.kinds[0] != model.Indicator && t.kinds[0] != model.Count {
+	e, p := f.of, in.study
+	t, units, level := e.Terms[0], in.part.End, p.Level
+	if e.Form != part.Sum || !in.isCounted(t) {
 		return
 	}
 	if !in.isRandom(e) {
 		return // 0 ± 0 is the truth
 	}
-	probability := len(t.kinds) == 1 && t.kinds[0] == model.Indicator
-	if e.label.Kind == KindMean && probability && in.isPlain(e, f.fit) {
+	probability := t.Form == part.Mean && p.Columns[t.Columns[0]].Values == part.Indicators
+	if e.Kind == part.KindMean && probability && in.isPlain(e, f.fit) {
 		if v, err := stats.Binomial(int64(math.Round(f.fit.estimate*float64(units))), units, level); err == nil {
 			f.Low, f.High, f.exact = v.Low, v.High, true
 		}
 		return
 	}
-	if e.label.Kind == KindMean && probability && p.law != nil && p.law.MaxWeight > 0 {
+	if e.Kind == part.KindMean && probability && p.Weighted && p.MaxWeight > 0 {
 		in.boundWeightedEvents(f)
 		return
 	}
@@ -35,33 +35,38 @@ func (in *inference) boundEvents(f *finding) {
 		return
 	}
 	unseen := unseenChance(units, level)
-	if p.law != nil {
+	if p.Weighted {
 		unseen = math.NaN() // its weight is unknown
 	}
-	if len(t.kinds) == 2 {
-		size := math.Abs(f.fit.means[t.at[1]])
-		if t.kinds[1] == model.Count {
+	if t.Form == part.Ratio {
+		size := math.Abs(f.fit.means[t.At[1]])
+		if p.Columns[t.Columns[1]].Values == part.Counts {
 			size = min(size, 1) // events cluster: in the run not seen, every call may be one
 		}
 		unseen /= size
 	}
 	switch value := f.fit.estimate; {
-	case e.label.Kind == KindMean && value == 0:
+	case e.Kind == part.KindMean && value == 0:
 		f.High = unseen
-	case e.label.Kind == KindMean && value == 1 && (probability || len(t.kinds) == 2):
+	case e.Kind == part.KindMean && value == 1 && (probability || t.Form == part.Ratio):
 		f.Low = 1 - unseen
-	case len(e.terms) == 2 && probability && value == 0 && !in.alike(e.terms[0].scenario, e.terms[1].scenario):
-		f.Low, f.High = -unseen*e.scale[0], unseen*e.scale[0]
-	case p.block > 1 && p.law == nil && len(t.kinds) == 1 && value != 0:
+	case len(e.Terms) == 2 && probability && value == 0 && !in.alike(e.Terms[0].Scenario, e.Terms[1].Scenario):
+		f.Low, f.High = -unseen*e.Scale[0], unseen*e.Scale[0]
+	case p.Block > 1 && !p.Weighted && t.Form == part.Mean && value != 0:
 		// Nearly all point sets can agree on a count that is a fraction of one run off.
-		step := unseen * e.scale[0] / float64(p.block)
+		step := unseen * e.Scale[0] / float64(p.Block)
 		f.Low, f.High = value-step, value+step
 	}
 }
 
+// isCounted reports whether the term is a mean or a ratio of a number of events.
+func (in *inference) isCounted(t part.Term) bool {
+	return (t.Form == part.Mean || t.Form == part.Ratio) && in.study.Columns[t.Columns[0]].Values != ""
+}
+
 // isRandom reports whether anything in the estimand's scenarios is left to chance.
-func (in *inference) isRandom(e *estimand) bool {
-	return slices.ContainsFunc(e.terms, func(t term) bool { return in.job.plan.scenarios[t.scenario].random })
+func (in *inference) isRandom(e *part.Estimand) bool {
+	return slices.ContainsFunc(e.Terms, func(t part.Term) bool { return in.study.Scenarios[t.Scenario].Random })
 }
 
 // unseenChance is the Clopper-Pearson bound on the chance that a trial differs from all n seen.
@@ -72,8 +77,8 @@ func unseenChance(n int64, level float64) float64 {
 // boundWeightedEvents widens the interval of a probability that rests on few events,
 // or few exceptions. Under a law made for another event, those seen may all be light.
 func (in *inference) boundWeightedEvents(f *finding) {
-	p, value := in.job.plan, f.fit.estimate
-	unseen := p.law.MaxWeight * unseenChance(in.part.end*int64(p.block), p.study.Level)
+	p, value := in.study, f.fit.estimate
+	unseen := p.MaxWeight * unseenChance(in.part.End*p.Block, p.Level)
 	few := math.Sqrt(fewEvents) * f.fit.stdError
 	if value <= few {
 		f.Low, f.High = max(0, f.Low), min(1, f.High+unseen)
@@ -86,15 +91,15 @@ func (in *inference) boundWeightedEvents(f *finding) {
 // alike reports whether two scenarios have the same parameters and agree in
 // every output of the first units. They are then taken to be one system.
 func (in *inference) alike(a, b int) bool {
-	l, first, second := in.job.layout, in.job.plan.scenarios[a], in.job.plan.scenarios[b]
+	s := in.study
 	same, known := in.alikes[[2]int{a, b}]
 	if known {
 		return same
 	}
-	n := len(first.Spec.Outputs)
-	same = n == len(second.Spec.Outputs) && slices.Equal(settings(first.Model), settings(second.Model))
-	for row := range slices.Chunk(in.part.firstRows(), l.width) {
-		same = same && slices.Equal(row[l.outputs[a]:][:n], row[l.outputs[b]:][:n])
+	first, second := s.Outputs(a), s.Outputs(b)
+	same = !s.Scenarios[a].Shadow && !s.Scenarios[b].Shadow && slices.Equal(s.Scenarios[a].Parameters, s.Scenarios[b].Parameters)
+	for row := range slices.Chunk(in.part.FirstRows(), s.Width()) {
+		same = same && slices.Equal(row[first.First:][:first.Len], row[second.First:][:second.Len])
 	}
 	in.alikes[[2]int{a, b}] = same
 	return same

@@ -1,25 +1,26 @@
-package experiment
+package infer
 
 import (
 	"math"
 	"slices"
 
+	"github.com/desrun/desrun/experiment/internal/part"
 	"github.com/desrun/desrun/stats"
 )
 
 // inference turns a part's tally into estimates.
 type inference struct {
-	job      *Job
-	part     *Part
-	tally    tally
-	fitters  map[*group]fitter   // of the groups with controls, which estimands share
-	critical map[float64]float64 // Student's, by degrees of freedom
+	study    *part.Study
+	part     *part.Part
+	tally    part.Tally
+	fitters  map[*part.Group]fitter // of the groups with controls, which estimands share
+	critical map[float64]float64    // Student's, by degrees of freedom
 	alikes   map[[2]int]bool
 }
 
 // A fitter estimates the estimands of one group.
 type fitter interface {
-	fit(e *estimand, describe bool) fit
+	fit(e *part.Estimand, describe bool) fit
 }
 
 // fit is an estimand linearised about its estimate.
@@ -30,28 +31,41 @@ type fit struct {
 	squares                []float64 // each fold's sum of squared residuals
 	coefficients           []float64 // of the group's first controls
 	controlled             bool
-	cushioned              bool // most of the variance is an allowance for what no unit met
+	marginDominates        bool // most of the variance is an allowance for what no unit met
 	effects                []ControlEffect
 }
 
 // finding is an estimate with what led to it.
 type finding struct {
 	Estimate
-	of    *estimand
+	of    *part.Estimand
 	fit   fit
 	exact bool // the interval does not rest on normality
 }
 
-func (j *Job) newInference(part *Part) *inference {
+func newInference(p *part.Part) *inference {
 	return &inference{
-		job: j, part: part, tally: part.total(),
-		fitters: map[*group]fitter{}, critical: map[float64]float64{}, alikes: map[[2]int]bool{},
+		study: p.Study, part: p, tally: p.Total(),
+		fitters: map[*part.Group]fitter{}, critical: map[float64]float64{}, alikes: map[[2]int]bool{},
 	}
 }
 
-func (in *inference) findAll(chosen func(*estimand) bool) []finding {
+func (in *inference) group(e *part.Estimand) *part.Group { return &in.study.Groups[e.Group] }
+
+// value is [part.Estimand.Value], or its stored tangent where its code is not at hand.
+func (in *inference) value(e *part.Estimand, means, gradient []float64) float64 {
+	if !e.LacksCode() {
+		return e.Value(means, gradient)
+	}
+	if t := in.part.Tangents[e.ID()]; t != nil {
+		return t.Value(e, means, gradient)
+	}
+	return math.NaN()
+}
+
+func (in *inference) findAll(chosen func(*part.Estimand) bool) []finding {
 	var all []finding
-	for _, e := range in.job.estimands {
+	for _, e := range in.study.Estimands {
 		if chosen(e) {
 			all = append(all, in.find(e))
 		}
@@ -59,9 +73,9 @@ func (in *inference) findAll(chosen func(*estimand) bool) []finding {
 	return all
 }
 
-func (in *inference) find(e *estimand) finding {
-	study := in.job.plan.study
-	f := finding{Estimate: e.label, of: e, fit: in.fitter(e.group).fit(e, e.label.Metric == study.Metric)}
+func (in *inference) find(e *part.Estimand) finding {
+	study := in.study
+	f := finding{Estimate: Estimate{Label: e.Label}, of: e, fit: in.fitter(in.group(e)).fit(e, e.Metric == study.Metric)}
 	critical, ok := in.critical[f.fit.df]
 	if !ok {
 		critical = stats.StudentCritical(f.fit.df, study.Level)
@@ -75,7 +89,7 @@ func (in *inference) find(e *estimand) finding {
 	f.Controls, f.JointLow, f.JointHigh = f.fit.effects, nan, nan
 	f.VRF, f.VRFLow, f.VRFHigh = in.factor(e, f.fit)
 	in.boundEvents(&f)
-	if k := in.job.plan.visible; k > 2 && e.label.Kind == KindDifference {
+	if k := study.Visible(); k > 2 && e.Kind == part.KindDifference {
 		joint := f.at(stats.Simultaneous(study.Level, k-1))
 		f.JointLow, f.JointHigh = joint.Low, joint.High
 	}
@@ -89,21 +103,21 @@ func (f finding) at(level float64) stats.Interval {
 	return v
 }
 
-func (in *inference) fitter(g *group) fitter {
+func (in *inference) fitter(g *part.Group) fitter {
 	if f, ok := in.fitters[g]; ok {
 		return f
 	}
-	folds := in.tally.of(g)
+	folds := in.tally.Of(g)
 	var f fitter
 	switch {
-	case len(g.controls) == 0:
-		return newClassical(g, folds)
-	case in.job.fitted != nil:
-		f = newCrossFitter(g, folds, in.job.fitted.of(g))
-	case slices.ContainsFunc(g.controls, func(c controlColumn) bool { return c.Tier > 0 }):
-		f = newCrossFitter(g, folds, nil)
+	case len(g.Controls) == 0:
+		return in.newClassical(g, folds)
+	case in.study.Fitted != nil:
+		f = in.newCrossFitter(g, folds, in.study.Fitted.Of(g))
+	case slices.ContainsFunc(g.Controls, func(column int) bool { return in.study.Columns[column].Tier > 0 }):
+		f = in.newCrossFitter(g, folds, nil)
 	default:
-		f = newClassical(g, folds)
+		f = in.newClassical(g, folds)
 	}
 	in.fitters[g] = f
 	return f
@@ -112,28 +126,29 @@ func (in *inference) fitter(g *group) fitter {
 // classical fits the controls, if any, on the units themselves. Its interval is
 // exact for normal data.
 type classical struct {
-	group      *group
+	*inference
+	group      *part.Group
 	folds      []*stats.Moments
 	regression *stats.Regression
 }
 
-func newClassical(g *group, folds []*stats.Moments) classical {
-	return classical{g, folds, stats.NewRegression(merged(folds...), len(g.controls))}
+func (in *inference) newClassical(g *part.Group, folds []*stats.Moments) classical {
+	return classical{in, g, folds, stats.NewRegression(part.Merged(folds...), len(g.Controls))}
 }
 
-func (c classical) fit(e *estimand, describe bool) fit {
-	p := len(c.group.outputs)
+func (c classical) fit(e *part.Estimand, describe bool) fit {
+	p := len(c.group.Outputs)
 	f := fit{means: make([]float64, p), weights: make([]float64, p), df: c.regression.DF(), controlled: c.regression.Rank() > 0}
-	for _, i := range e.places() {
+	for _, i := range e.Places() {
 		f.means[i] = c.regression.Mean(i)
 	}
-	f.estimate = e.value(f.means, f.weights)
+	f.estimate = c.value(e, f.means, f.weights)
 	f.stdError = c.regression.StdError(f.weights)
 	b := c.regression.Coefficients(f.weights)
 	f.coefficients = b
 	f.squares = residualSquares(c.folds, f.weights, func(int) []float64 { return b })
 	if describe {
-		f.effects = effects(c.group.controls, c.regression.Effects(f.weights), b)
+		f.effects = c.effects(c.group.Controls, c.regression.Effects(f.weights), b)
 	}
 	return f
 }
@@ -168,11 +183,11 @@ func residualSquares(folds []*stats.Moments, weights []float64, coefficients fun
 }
 
 // effects describes the controls that have a coefficient.
-func effects(controls []controlColumn, terms []stats.Effect, coefficients []float64) []ControlEffect {
+func (in *inference) effects(controls []int, terms []stats.Effect, coefficients []float64) []ControlEffect {
 	var all []ControlEffect
 	for i, b := range coefficients {
 		if b != 0 {
-			all = append(all, ControlEffect{Name: controls[i].Name, Coefficient: b, AddedR2: terms[i].AddedR2, Pays: terms[i].Pays})
+			all = append(all, ControlEffect{Name: in.study.ColumnName(controls[i]), Coefficient: b, AddedR2: terms[i].AddedR2, Pays: terms[i].Pays})
 		}
 	}
 	return all

@@ -1,4 +1,4 @@
-package experiment
+package plan
 
 import (
 	"errors"
@@ -10,17 +10,10 @@ import (
 	"github.com/desrun/desrun/model"
 )
 
-// Gradient asks for the derivative of every metric in a numeric parameter. For a
-// list parameter all elements move together.
+// Gradient asks for the derivative of every metric in a parameter. Package experiment documents its fields.
 type Gradient struct {
-	Param string
-	// IPA (infinitesimal perturbation analysis) takes the sample derivative from the
-	// model, in the same run, in place of finite differences under common
-	// random numbers.
-	IPA bool
-	// Deltas are the steps of the central differences. The default is 1% of the
-	// parameter, or 1 for a whole number. Given several, the result also has the
-	// [Order] of the variance in the step.
+	Param  string
+	IPA    bool
 	Deltas []float64
 }
 
@@ -34,20 +27,20 @@ type gradient struct {
 }
 
 // addGradients adds the shadow scenarios that the study's gradients need.
-func (p *Plan) addGradients(metricNamed bool) error {
-	for _, g := range p.study.Gradients {
-		for i := range p.visible {
+func (p *Plan) addGradients() error {
+	for _, g := range p.Gradients {
+		for i := range p.Visible {
 			var err error
 			if g.IPA {
-				err = p.addIPA(g, i, metricNamed)
+				err = p.addIPA(g, i)
 			} else {
 				err = p.addDifferences(g, i)
 			}
 			if err != nil {
-				return p.scenarios[i].blame(fmt.Errorf("gradient: %w", err))
+				return p.Scenarios[i].wrap(fmt.Errorf("gradient: %w", err))
 			}
-			if len(p.scenarios) > maxScenarios {
-				return fmt.Errorf("the gradients need more than %d scenarios; ask for fewer", maxScenarios)
+			if len(p.Scenarios) > MaxScenarios {
+				return fmt.Errorf("the gradients need more than %d scenarios; ask for fewer", MaxScenarios)
 			}
 		}
 	}
@@ -55,16 +48,15 @@ func (p *Plan) addGradients(metricNamed bool) error {
 }
 
 func (p *Plan) addShadow(of int, name string, m model.Model, spec model.Spec) int {
-	s := p.scenarios[of]
-	p.scenarios = append(p.scenarios, &scenario{
-		Scenario: Scenario{Name: s.Name + "; " + name, Model: m, Spec: spec, Shadow: true},
-		group:    s.group, couplings: s.couplings, random: s.random,
+	s := p.Scenarios[of]
+	p.Scenarios = append(p.Scenarios, &Scenario{
+		Name: s.Name + "; " + name, Model: m, Spec: spec, Shadow: true, Group: s.Group, Couplings: s.Couplings,
 	})
-	return len(p.scenarios) - 1
+	return len(p.Scenarios) - 1
 }
 
-func (p *Plan) addIPA(g Gradient, of int, metricNamed bool) error {
-	s := p.scenarios[of]
+func (p *Plan) addIPA(g Gradient, of int) error {
+	s := p.Scenarios[of]
 	if len(g.Deltas) > 0 {
 		return errors.New("the sample derivative takes no step")
 	}
@@ -75,7 +67,7 @@ func (p *Plan) addIPA(g Gradient, of int, metricNamed bool) error {
 	kinds := outputKinds(s.Spec)
 	for _, m := range s.Spec.Metrics {
 		if series, _, _ := strings.Cut(m.Name, "."); !isContinuous(m, kinds) {
-			if m.Name == p.study.Metric && metricNamed {
+			if m.Name == p.Metric && p.MetricNamed {
 				return errors.New(noSlope(m.Name))
 			}
 			jumping = append(jumping, series)
@@ -85,17 +77,17 @@ func (p *Plan) addIPA(g Gradient, of int, metricNamed bool) error {
 		return errors.New(noSlope(slices.Compact(jumping)...))
 	}
 	if len(jumping) > 0 && of == 0 {
-		p.Warn(noSlope(slices.Compact(jumping)...))
+		p.Warnings = append(p.Warnings, noSlope(slices.Compact(jumping)...))
 	}
 	run, err := s.Spec.Derive(g.Param)
 	if err != nil {
 		return err
 	}
 	at := of
-	if s.slopes { // a run yields the slopes in one parameter only
+	if s.Slopes { // a run yields the slopes in one parameter only
 		at = p.addShadow(of, "slope in "+g.Param, s.Model, s.Spec)
 	}
-	p.scenarios[at].Spec.Run, p.scenarios[at].slopes = run, true
+	p.Scenarios[at].Spec.Run, p.Scenarios[at].Slopes = run, true
 	p.gradients = append(p.gradients, gradient{param: g.Param, of: of, high: at})
 	return nil
 }
@@ -118,7 +110,7 @@ func isContinuous(m model.Metric, kinds map[string]model.Kind) bool {
 }
 
 func (p *Plan) addDifferences(g Gradient, of int) error {
-	at, err := model.NumberOf(p.scenarios[of].Model, g.Param)
+	at, err := model.NumberOf(p.Scenarios[of].Model, g.Param)
 	if err != nil {
 		return err
 	}
@@ -145,8 +137,8 @@ func (p *Plan) addDifferences(g Gradient, of int) error {
 		}
 		if errHigh != nil || errLow != nil {
 			span = delta
-			p.Warn(fmt.Sprintf("%s%s cannot move both ways by %v, so its difference is one-sided, with a bias of the order of the step",
-				p.scenarios[of].prefix(), g.Param, delta))
+			p.Warnings = append(p.Warnings, fmt.Sprintf("%s%s cannot move both ways by %v, so its difference is one-sided, with a bias of the order of the step",
+				p.Scenarios[of].prefix(), g.Param, delta))
 		}
 		p.gradients = append(p.gradients, gradient{param: g.Param, of: of, high: high, low: low, delta: delta, span: span})
 	}
@@ -155,7 +147,7 @@ func (p *Plan) addDifferences(g Gradient, of int) error {
 
 // addStep returns a new shadow with the change, or the original and the reason why not.
 func (p *Plan) addStep(of int, change string) (int, error) {
-	m, err := model.With(p.scenarios[of].Model, change)
+	m, err := model.With(p.Scenarios[of].Model, change)
 	if err != nil {
 		return of, err
 	}

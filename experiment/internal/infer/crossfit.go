@@ -1,9 +1,10 @@
-package experiment
+package infer
 
 import (
 	"math"
 	"slices"
 
+	"github.com/desrun/desrun/experiment/internal/part"
 	"github.com/desrun/desrun/stats"
 )
 
@@ -24,7 +25,8 @@ const strayLimit = 5
 // of the other folds, or of a pilot. The residuals then show what the fit is worth
 // on unseen units, which makes them fit to judge both the tiers and the variance.
 type crossFitter struct {
-	group    *group
+	*inference
+	group    *part.Group
 	folds    []*stats.Moments
 	all      *stats.Moments
 	training *training
@@ -32,29 +34,29 @@ type crossFitter struct {
 }
 
 // newCrossFitter trains on the pilot's folds, or on the study's own if pilot is nil.
-func newCrossFitter(g *group, folds, pilot []*stats.Moments) *crossFitter {
+func (in *inference) newCrossFitter(g *part.Group, folds, pilot []*stats.Moments) *crossFitter {
 	if pilot != nil {
-		return &crossFitter{g, folds, merged(folds...), newTraining(g, pilot), true}
+		return &crossFitter{in, g, folds, part.Merged(folds...), in.newTraining(g, pilot), true}
 	}
-	t := newTraining(g, folds)
-	return &crossFitter{g, folds, t.all, t, false}
+	t := in.newTraining(g, folds)
+	return &crossFitter{in, g, folds, t.all, t, false}
 }
 
-func (c *crossFitter) fit(e *estimand, describe bool) fit {
-	p, n, t := len(c.group.outputs), float64(c.all.N()), c.training
+func (c *crossFitter) fit(e *part.Estimand, describe bool) fit {
+	p, n, t := len(c.group.Outputs), float64(c.all.N()), c.training
 	f := fit{means: outputMeans(t.all, p), weights: make([]float64, p), df: n - 1}
-	e.value(f.means, f.weights)
+	c.value(e, f.means, f.weights)
 	shares := t.shares(f.weights)
 	f.means = outputMeans(c.all, p)
-	for _, i := range e.places() {
+	for _, i := range e.Places() {
 		f.means[i] -= c.correction(i, shares)
 	}
-	f.estimate, f.controlled = e.value(f.means, f.weights), len(shares) > 0
+	f.estimate, f.controlled = c.value(e, f.means, f.weights), len(shares) > 0
 	f.coefficients = t.whole.Shrunk(nil, f.weights, shares)
 
 	f.squares = c.squares(f.weights, shares)
 	allowance := c.allowance(f.weights, shares, sum(f.squares))
-	f.cushioned = allowance > sum(f.squares)
+	f.marginDominates = allowance > sum(f.squares)
 	for k, m := range c.folds {
 		f.squares[k] += allowance * float64(m.N()) / n
 	}
@@ -63,7 +65,7 @@ func (c *crossFitter) fit(e *estimand, describe bool) fit {
 		f.stdError = 0 // only rounding is left
 	}
 	if describe {
-		f.effects = effects(c.group.controls, t.whole.Effects(f.weights), f.coefficients)
+		f.effects = c.effects(c.group.Controls, t.whole.Effects(f.weights), f.coefficients)
 	}
 	return f
 }
@@ -90,7 +92,7 @@ func (c *crossFitter) squares(weights, shares []float64) []float64 {
 
 // correction returns what the controls take from an output's mean.
 func (c *crossFitter) correction(output int, shares []float64) float64 {
-	only := make([]float64, len(c.group.outputs))
+	only := make([]float64, len(c.group.Outputs))
 	only[output] = 1
 	var b []float64
 	var total float64
@@ -106,7 +108,7 @@ func (c *crossFitter) correction(output int, shares []float64) float64 {
 // atMeans returns the coefficients times the controls' means in m.
 func (c *crossFitter) atMeans(coefficients []float64, m *stats.Moments) (total float64) {
 	for i, b := range coefficients {
-		total += float64(b * m.Mean(len(c.group.outputs)+i))
+		total += float64(b * m.Mean(len(c.group.Outputs)+i))
 	}
 	return total
 }
@@ -163,27 +165,28 @@ type training struct {
 	fixed    bool                // there are no candidates, so nothing is chosen
 }
 
-func newTraining(g *group, folds []*stats.Moments) *training {
+func (in *inference) newTraining(g *part.Group, folds []*stats.Moments) *training {
 	t := &training{folds: folds}
 	var units int64
 	for _, m := range folds {
 		units += m.N()
 	}
 	q := 0
-	for i, c := range g.controls {
+	for i, column := range g.Controls {
+		c := in.study.Columns[column]
 		if c.Tier == 0 {
 			t.declared++
 		}
-		endsTier := i+1 == len(g.controls) || g.controls[i+1].Tier != c.Tier
+		endsTier := i+1 == len(g.Controls) || in.study.Columns[g.Controls[i+1]].Tier != c.Tier
 		if endsTier && (c.Tier == 0 || int64(i+1)*unitsPerControl <= units) {
 			q = i + 1
 			t.ends = append(t.ends, q)
 		}
 	}
-	t.fixed = t.declared == len(g.controls)
+	t.fixed = t.declared == len(g.Controls)
 
 	// All folds but one are those before it and those after it.
-	dim := len(g.outputs) + q
+	dim := len(g.Outputs) + q
 	after := make([]*stats.Moments, len(folds)+1)
 	after[len(folds)] = stats.NewMoments(dim)
 	for k, m := range slices.Backward(folds) {

@@ -1,0 +1,72 @@
+package infer
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/desrun/desrun/experiment/internal/part"
+	"github.com/desrun/desrun/stats"
+)
+
+// sampleOf returns one scenario's values of a metric, with their weights.
+func (in *inference) sampleOf(scenario int, metric string) stats.Weighted {
+	s, samples := in.study, in.part.Samples
+	width := s.SampleWidth()
+	column := func(i int) []float64 {
+		values := make([]float64, len(samples)/(width*s.Visible()))
+		for k := range values {
+			values[k] = samples[(k*s.Visible()+scenario)*width+i]
+		}
+		return values
+	}
+	sample := stats.Weighted{Values: column(s.SampledAt(metric)), Block: int(s.Block)}
+	if s.Weighted {
+		sample.Weights = column(width - 1)
+	}
+	return sample
+}
+
+func (in *inference) addQuantiles(r *Result) {
+	nan := math.NaN()
+	for _, q := range in.study.Quantiles {
+		for i := range in.study.Visible() {
+			sample := in.sampleOf(i, q.Metric)
+			var warning string
+			for _, kind := range []part.Kind{part.KindQuantile, part.KindTailMean} {
+				e := Estimate{Label: part.Label{Kind: kind, Scenario: i, Metric: q.Metric}, Q: q.Q, VRFLow: nan, VRFHigh: nan, JointLow: nan, JointHigh: nan}
+				var err error
+				switch e.Interval, e.VRF, err = tail(kind, sample, q.Q, in.study.Level); {
+				case err != nil:
+					e.Interval, e.VRF = stats.Interval{Estimate: nan, StdError: nan, Low: nan, High: nan}, nan
+					warning = "has no estimate: " + err.Error()
+				case math.IsNaN(e.HalfWidth()):
+					warning = "has too few runs beyond it for a full interval; make more runs"
+				case warning == "" && kind == part.KindTailMean && sample.Weights == nil && float64(in.part.Runs())*(1-q.Q) < 30:
+					warning = "has fewer than 30 runs beyond it, so the interval of their mean may be too narrow"
+				}
+				if e.VRF == 1 {
+					e.VRFLow, e.VRFHigh = 1, 1
+				}
+				r.Estimates = append(r.Estimates, e)
+			}
+			if warning != "" {
+				r.Warnings = append(r.Warnings, fmt.Sprintf("%sthe %v-quantile of %s %s", in.prefix(i), q.Q, q.Metric, warning))
+			}
+		}
+	}
+}
+
+func tail(kind part.Kind, sample stats.Weighted, q, level float64) (v stats.Interval, vrf float64, err error) {
+	plain := sample.Weights == nil && sample.Block == 1
+	switch {
+	case plain && kind == part.KindQuantile:
+		v, err = stats.Quantile(sample.Values, q, level)
+	case plain:
+		v, err = stats.TailMean(sample.Values, q, level)
+	case kind == part.KindQuantile:
+		return sample.Quantile(q, level)
+	default:
+		return sample.TailMean(q, level)
+	}
+	return v, 1, err
+}

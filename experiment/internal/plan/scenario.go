@@ -1,0 +1,158 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/desrun/desrun/dist"
+	"github.com/desrun/desrun/experiment/internal/part"
+	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/randstream"
+)
+
+// Base is the name of the first scenario.
+const Base = "base"
+
+// Scenario is one model that every unit runs, with what the plan has decided for it.
+type Scenario struct {
+	Name   string
+	Model  model.Model
+	Spec   model.Spec
+	Shadow bool // added for a gradient
+
+	Group      int            // its own position, or for a shadow its original's
+	Couplings  map[string]int // only those that are not Independent; the same map in a shadow
+	Slopes     bool           // Spec.Run records sample derivatives
+	Controls   []*ControlSet
+	Companions []*Companion
+
+	parameters []part.Parameter
+	named      map[part.ColumnID]int // how many controls have each name
+}
+
+// A ControlSet is some controls that one function computes after each run.
+type ControlSet struct {
+	Columns []part.Column
+	NewFill func() func(*model.Run, []float64)
+}
+
+// A Companion is a second model that gives controls. Package experiment documents its fields.
+type Companion struct {
+	Name      string
+	Spec      model.Spec
+	Outputs   []int // positions in Spec
+	Near, Far int
+	Cost      float64
+	Columns   []part.Column
+}
+
+// ControlColumn returns the column of the scenario's next control of that name.
+func (p *Plan) ControlColumn(scenario int, role part.Role, name string, tier int) part.Column {
+	s, id := p.Scenarios[scenario], part.ColumnID{Scenario: scenario, Role: role, Name: valid(name)}
+	if s.named == nil {
+		s.named = map[part.ColumnID]int{}
+	}
+	s.named[id]++
+	id.Repeat = s.named[id] - 1
+	return part.Column{ColumnID: id, Tier: tier}
+}
+
+// OutputColumns returns those of a scenario's outputs, and then of any slopes.
+func (p *Plan) OutputColumns(scenario int) []part.Column {
+	s := p.Scenarios[scenario]
+	columns := make([]part.Column, len(s.Spec.Outputs))
+	for i, o := range s.Spec.Outputs {
+		columns[i].ColumnID = part.ColumnID{Scenario: scenario, Role: part.Output, Name: valid(o.Name)}
+		switch o.Kind {
+		case model.Count:
+			columns[i].Values = part.Counts
+		case model.Indicator:
+			columns[i].Values = part.Indicators
+		}
+	}
+	if s.Slopes {
+		for _, c := range columns {
+			c.Role, c.Values = part.Slope, ""
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}
+
+func newScenarios(r Request) ([]*Scenario, error) {
+	var scenarios []*Scenario
+	taken := map[string]bool{}
+	for i, m := range r.Models {
+		s := &Scenario{Name: Base, Model: m, Group: i, Couplings: map[string]int{}, parameters: parametersOf(m)}
+		switch {
+		case i == 0:
+		case len(r.Names) > 0 && r.Names[i-1] != "":
+			s.Name = r.Names[i-1]
+		default:
+			s.Name = s.nameByChanges(scenarios[0])
+		}
+		if taken[s.Name] {
+			s.Name = fmt.Sprintf("%s (%d)", s.Name, i)
+		}
+		taken[s.Name] = true
+		var err error
+		if s.Spec, err = model.Describe(m); err != nil {
+			return nil, s.wrap(err)
+		}
+		scenarios = append(scenarios, s)
+	}
+	return scenarios, nil
+}
+
+func (s *Scenario) nameByChanges(base *Scenario) string {
+	const longest = 60
+	inBase := map[part.Parameter]bool{}
+	for _, p := range base.parameters {
+		inBase[p] = true
+	}
+	var changed []string
+	for _, p := range s.parameters {
+		if !inBase[p] {
+			changed = append(changed, p.Name+"="+p.Value)
+		}
+	}
+	if name := strings.Join(changed, "; "); name != "" && len(name) <= longest {
+		return name
+	}
+	return fmt.Sprintf("scenario %d", s.Group)
+}
+
+func parametersOf(m model.Model) []part.Parameter {
+	t, ok := m.(model.Tunable)
+	if !ok {
+		return nil
+	}
+	_, params := t.Params()
+	all := make([]part.Parameter, len(params))
+	for i, p := range params {
+		all[i] = part.Parameter{Name: valid(p.Name), Value: valid(p.String())}
+	}
+	return all
+}
+
+// prefix introduces a message about the scenario; one about the base needs none.
+func (s *Scenario) prefix() string {
+	if s.Name == Base {
+		return ""
+	}
+	return fmt.Sprintf("scenario %q: ", s.Name)
+}
+
+func (s *Scenario) wrap(err error) error { return fmt.Errorf("%s%w", s.prefix(), err) }
+
+func (s *Scenario) describe() part.Scenario {
+	d := part.Scenario{
+		Name: s.Name, Shadow: s.Shadow, Parameters: s.parameters, Couplings: s.Couplings, Cost: s.Spec.Cost,
+		Random: slices.ContainsFunc(s.Spec.Streams, func(s randstream.Spec) bool { return s.Dist == nil || !dist.IsConstant(s.Dist) }),
+	}
+	for _, c := range s.Companions {
+		d.CompanionCost += c.Cost * float64(max(c.Near, c.Far))
+	}
+	return d
+}
