@@ -76,7 +76,7 @@ func TestAForeignOrDamagedCheckpointIsRefusedAndKept(t *testing.T) {
 	}
 	refused(good, "--seed 2", `seed "1", not "2"`)
 	refused(good, "--set deadline=99", "parameter deadline")
-	refused(good, "--reps 1e5", "fitted to 1000 runs cannot be extended")
+	refused(good, "--reps 1e5 --points 64", "runs to a unit")
 	refused(good, "--reps 600", "more than")
 	refused(good, "--shard 1/2 --out part", "the whole study, not shard 1/2")
 	refused(good[:len(good)-1], "", "cut short")

@@ -26,6 +26,7 @@ import (
 	"github.com/desrun/desrun/models/network"
 	"github.com/desrun/desrun/models/option"
 	"github.com/desrun/desrun/models/queue"
+	"github.com/desrun/desrun/models/sir"
 	"github.com/desrun/desrun/randstream"
 )
 
@@ -44,7 +45,7 @@ func TestMain(m *testing.M) {
 
 func app() cli.App {
 	return cli.App{Name: "own", Models: []model.Model{
-		toy{}, callcenter.Default(), queue.Default(), network.Default(), option.Default(), heat.Default(),
+		toy{}, callcenter.Default(), queue.Default(), network.Default(), option.Default(), heat.Default(), sir.Default(),
 	}}
 }
 
@@ -129,9 +130,11 @@ type outcome struct {
 func with(line string, more ...string) []string { return slices.Concat(strings.Fields(line), more) }
 
 // run runs the command within this process.
-func run(args ...string) outcome {
+func run(args ...string) outcome { return runIn(app(), args...) }
+
+func runIn(program cli.App, args ...string) outcome {
 	var stdout, stderr bytes.Buffer
-	status := app().Run(context.Background(), args, &stdout, &stderr)
+	status := program.Run(context.Background(), args, &stdout, &stderr)
 	return outcome{status, stdout.String(), stderr.String()}
 }
 

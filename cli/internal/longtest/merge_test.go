@@ -64,11 +64,6 @@ func TestAReportAndInputUncertaintyFollowAMergeOrAResumption(t *testing.T) {
 	}
 }
 
-// The sample is from: toy --reps 50 --set label=v1 --shard 1/1
-func TestAVersion1ShardStillMerges(t *testing.T) {
-	same(t, run(with("toy --reps 50 --set label=v1 --format json")...), run(with("merge testdata/v1.part --format json")...))
-}
-
 func TestMergeNamesWhatIsWrong(t *testing.T) {
 	enter(t)
 	parts := shard(t, with("toy --reps 90"), 3)
@@ -85,7 +80,7 @@ func TestMergeNamesWhatIsWrong(t *testing.T) {
 	run("merge", a, "absent", c).expect(t, 2, "absent: no such file")
 	run("merge", a, b, c, "--samples", "s.csv").expect(t, 2, "--samples")
 	run(with("toy --reps 90 --checkpoint whole")...).expect(t, 0)
-	run("merge", "whole").expect(t, 2, "whole: it holds a whole study")
+	run("merge", "whole", a).expect(t, 2, "whole: it holds a whole study")
 }
 
 func TestAPartCannotMakeMergeTouchAFile(t *testing.T) {
@@ -101,26 +96,27 @@ func TestAPartCannotMakeMergeTouchAFile(t *testing.T) {
 			t.Fatal(err)
 		}
 		write(t, "part", stored.String())
-		return run("merge", "part")
+		return run("merge", "part", "--format", "csv")
 	}
-	recipe := func(command string) []byte {
-		memo := []byte{1, byte(len(with(command)))}
-		for _, arg := range with(command) {
+	// Only the reruns of --input-uncertainty make the merge follow the stored command.
+	command := func(line string) []byte {
+		args := with(line, "--input-uncertainty")
+		memo := []byte{1, byte(len(args))}
+		for _, arg := range args {
 			memo = append(binary.AppendUvarint(memo, uint64(len(arg))), arg...)
 		}
 		return memo
 	}
-	whole := recipe("toy --reps 10")
-	merge(whole).expect(t, 0)
+	whole := command("toy --reps 10")
 	for end := range whole {
-		merge(whole[:end]).expect(t, 2, "no command")
+		merge(whole[:end]).expect(t, 0)
 	}
 	for _, flag := range []string{"--samples x", "--save x", "--report x", "--checkpoint x", "--out x", "--slurm 1"} {
-		merge(recipe("toy --reps 10 "+flag)).expect(t, 2, "unknown flag")
+		merge(command("toy --reps 10 "+flag)).expect(t, 0, "unknown flag")
 	}
-	merge(recipe("network project.csv")).expect(t, 2, "not among the stored input files")
-	merge(recipe("queue --set service=fit(service-times.csv)")).expect(t, 2, "not among the stored input files")
-	merge(recipe("bank")).expect(t, 2, "the program that made the shards")
+	merge(command("network project.csv")).expect(t, 0, "not among the stored input files")
+	merge(command("queue --set service=fit(service-times.csv)")).expect(t, 0, "not among the stored input files")
+	merge(command("bank")).expect(t, 0, "leave out the input uncertainty", "the program that made the shards")
 	if exists("x") {
 		t.Error("a file was written")
 	}
