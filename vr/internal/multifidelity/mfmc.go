@@ -90,14 +90,14 @@ func Chain(models []Model, chosen ...int) (chain []Link, factor float64) {
 		}
 		return rho2 - next.Rho2, price
 	}
-	dearShare, dearPrice := level(-1, 1, 1)
-	dearShare = max(dearShare, 1e-9)
-	variance, cost, near := dearShare, dearPrice, 1
+	mainShare, mainPrice := level(-1, 1, 1)
+	mainShare = max(mainShare, 1e-9)
+	variance, cost, near := mainShare, mainPrice, 1
 	for k, i := range chosen {
 		link := Link{Model: i, Near: near}
 		if m := models[i]; !m.Known {
 			share, price := level(k, m.Rho2, m.W)
-			tau := min(math.Sqrt(share/price*dearPrice/dearShare), maxTau, maxCost/m.W)
+			tau := min(math.Sqrt(share/price*mainPrice/mainShare), maxTau, maxCost/m.W)
 			link.Far = max(near+1, int(math.Round(tau)))
 			near = link.Far
 			variance += share / float64(near)
