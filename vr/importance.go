@@ -49,7 +49,7 @@ func (im Importance) Apply(ctx context.Context, plan *experiment.Plan) error {
 	if len(im.Proposals) > 0 {
 		mixture, err = im.namedMixture(plan)
 	} else {
-		mixture, err = searchMixture(ctx, plan)
+		mixture, err = pilotMixture(ctx, plan)
 	}
 	if err != nil || mixture == nil {
 		return err
@@ -65,6 +65,19 @@ func (im Importance) Apply(ctx context.Context, plan *experiment.Plan) error {
 		// Without it, a metric that is far from 0 would inherit all the weights' noise.
 		Control: true,
 	})
+}
+
+// pilotMixture returns the mixture that a pilot finds, or nil if it reaches no event.
+func pilotMixture(ctx context.Context, plan *experiment.Plan) (*importance.Mixture, error) {
+	law, err := searchLaw(ctx, plan)
+	if err != nil || law == nil {
+		return nil, err
+	}
+	dists := map[string]dist.Dist{}
+	for _, s := range plan.Streams() {
+		dists[s.Name] = distOf(s)
+	}
+	return law.Mixture(dists)
 }
 
 func (im Importance) namedMixture(plan *experiment.Plan) (*importance.Mixture, error) {
@@ -89,17 +102,17 @@ func (im Importance) namedMixture(plan *experiment.Plan) (*importance.Mixture, e
 		described = append(described, fmt.Sprintf("%s from %v", pattern, im.Proposals[pattern]))
 	}
 	plan.Note(fmt.Sprintf("%.0f%% of the runs draw %s", 100*(1-importance.PlainShare-importance.TailShare), strings.Join(described, ", ")), nil)
-	return importance.NewNamedMixture(tiltLayout(plan, nil), tables), nil
+	return importance.NewNamedMixture(importance.NewLayout(tiltStreams(plan, nil)), tables), nil
 }
 
-// tiltLayout places the plan's streams. Lengths are the draws that a run was seen
+// tiltStreams lists the plan's streams for a layout. Lengths are the draws that a run was seen
 // to take from those that do not declare them.
-func tiltLayout(plan *experiment.Plan, lengths map[string]int) *importance.Layout {
+func tiltStreams(plan *experiment.Plan, lengths map[string]int) []importance.Stream {
 	specs := plan.Streams()
 	sortBySpread(specs)
 	streams := make([]importance.Stream, len(specs))
 	for i, s := range specs {
 		streams[i] = importance.Stream{Name: s.Name, Dist: distOf(s), Length: cmp.Or(s.Draws, lengths[s.Name], 1)}
 	}
-	return importance.NewLayout(streams)
+	return streams
 }

@@ -21,8 +21,8 @@ type rareEvent struct {
 	value    model.Metric // of a single run
 }
 
-// searchMixture returns a law for the study's rare events, or nil if it reaches none.
-func searchMixture(ctx context.Context, plan *experiment.Plan) (*importance.Mixture, error) {
+// searchLaw returns a law for the study's rare events, or nil if it reaches none.
+func searchLaw(ctx context.Context, plan *experiment.Plan) (*importance.Law, error) {
 	events, err := rareEvents(plan)
 	if err != nil {
 		return nil, err
@@ -31,8 +31,8 @@ func searchMixture(ctx context.Context, plan *experiment.Plan) (*importance.Mixt
 	if err != nil {
 		return nil, err
 	}
-	layout, least := tiltLayout(plan, lengths), 1.0
-	var components []importance.Component
+	law := &importance.Law{Streams: tiltStreams(plan, lengths), Probability: 1}
+	layout := importance.NewLayout(law.Streams)
 	for _, e := range events {
 		found, err := e.search(ctx, plan, layout)
 		if err != nil {
@@ -40,13 +40,13 @@ func searchMixture(ctx context.Context, plan *experiment.Plan) (*importance.Mixt
 		}
 		e.report(plan, layout, found)
 		if len(found.Components) > 0 {
-			components, least = append(components, found.Components...), min(least, found.Probability)
+			law.Components, law.Probability = append(law.Components, found.Components...), min(law.Probability, found.Probability)
 		}
 	}
-	if len(components) == 0 {
+	if len(law.Components) == 0 {
 		return nil, nil
 	}
-	return importance.NewMixture(layout, components, least), nil
+	return law, nil
 }
 
 // rareEvents returns those of the study's metric and quantiles, or else those of

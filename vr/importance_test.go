@@ -116,6 +116,26 @@ func TestImportanceOnAWalkThatStopsItself(t *testing.T) {
 	observedOver(t, 20, weighted(walk, 5000), chanceOf((odds-1)/(math.Pow(odds, top+1)-1)), 100)
 }
 
+// An excursion to the level may start with any customer. The 50th customer of an M/M/1
+// queue at load 1/2 waits over 12 with this chance, by Lindley's recursion on a lattice.
+func TestImportanceOnAQueue(t *testing.T) {
+	streams := []randstream.Spec{{Name: "gap", Dist: dist.Exponential(1)}, {Name: "service", Dist: dist.Exponential(0.5)}}
+	queue := lateIf(12, streams, func(set *randstream.Set) (wait float64) {
+		for range 49 {
+			wait = max(0, wait+set.At(1).Next()-set.At(0).Next())
+		}
+		return wait
+	})
+	for seed := range uint64(3) {
+		study := weighted(queue, 10_000)
+		study.Seed = seed
+		e := studytest.Run(t, study).Aims[0]
+		if studytest.Near(t, e, 2.957e-6, 0); e.VRF < 6000 {
+			t.Errorf("seed %d: the factor is %.0f, no more than fixed ranges claim", seed, e.VRF)
+		}
+	}
+}
+
 // With one date the average is lognormal.
 func TestImportanceOnAFarStrike(t *testing.T) {
 	m := option.Default()

@@ -8,17 +8,22 @@ import (
 
 // A Component gives the normal score of each draw a normal law of its slot's own.
 type Component struct {
-	Share  float64 // relative to the other components'
-	shifts []shift // by slot
-	own    int     // how many of them were fitted for it alone
+	Share  float64 `json:"share"`  // relative to the other components'
+	Shifts []Shift `json:"shifts"` // by slot
+	// Window, if not nil, says which cells of the long streams are shifted. All their slots have one shift.
+	Window *Window `json:"window,omitempty"`
+	own    int     // how many shifts were fitted for it alone
 }
 
-// shift is the mean of a normal score, and what its standard deviation has over 1.
-// The zero shift changes nothing.
-type shift struct{ mean, wider float64 }
+// Shift is the mean of a normal score, and what its standard deviation has over 1.
+// The zero Shift changes nothing.
+type Shift struct {
+	Mean  float64 `json:"mean,omitempty"`
+	Wider float64 `json:"wider,omitempty"`
+}
 
-func (s shift) move(us []float64) {
-	normals(us, us, s.mean, 1+s.wider)
+func (s Shift) move(us []float64) {
+	normals(us, us, s.Mean, 1+s.Wider)
 	for i, z := range us {
 		us[i] = inside(math.Erfc(-z/math.Sqrt2) / 2)
 	}
@@ -41,11 +46,11 @@ type mover interface{ move(us []float64) }
 // movers returns one for each slot, or nil where the component changes nothing.
 func (c Component) movers(l *Layout) []mover {
 	movers := make([]mover, l.slots)
-	for slot, s := range c.shifts {
+	for slot, s := range c.Shifts {
 		switch {
-		case s == shift{}:
+		case s == Shift{}:
 		case l.atoms[slot] != nil:
-			movers[slot] = l.atoms[slot].table(s.mean)
+			movers[slot] = l.atoms[slot].table(s.Mean)
 		default:
 			movers[slot] = s
 		}
@@ -59,30 +64,49 @@ type term struct {
 	by   scores
 }
 
-type logDensity []term
+func (t term) at(s *scores) float64 { return t.by.n*s.n + t.by.sum*s.sum + t.by.squares*s.squares }
+
+type logDensity struct {
+	terms  []term
+	window *windowDensity // nil without a window
+}
 
 func (c Component) logDensity(l *Layout) logDensity {
-	var terms logDensity
-	for slot, s := range c.shifts {
-		switch sd := 1 + s.wider; {
-		case s == shift{}:
+	var terms []term
+	for slot, s := range c.Shifts {
+		switch sd := 1 + s.Wider; {
+		case s == Shift{}:
 		case l.atoms[slot] != nil:
-			slope, logTotal := l.atoms[slot].tilt(s.mean)
+			slope, logTotal := l.atoms[slot].tilt(s.Mean)
 			terms = append(terms, term{slot, scores{n: -logTotal, sum: slope}})
 		default:
 			precision := 1 / (sd * sd)
 			terms = append(terms, term{slot, scores{
-				n: -math.Log(sd) - s.mean*s.mean*precision/2, sum: s.mean * precision, squares: (1 - precision) / 2,
+				n: -math.Log(sd) - s.Mean*s.Mean*precision/2, sum: s.Mean * precision, squares: (1 - precision) / 2,
 			}})
 		}
 	}
-	return terms
+	if c.Window == nil {
+		return logDensity{terms: terms}
+	}
+	d := logDensity{window: &windowDensity{Window: c.Window}}
+	for _, t := range terms {
+		switch s := l.owners[t.slot]; {
+		case !s.long():
+			d.terms = append(d.terms, t)
+		case t.slot == s.firstSlot:
+			d.window.terms = append(d.window.terms, term{s.firstCell, t.by})
+		}
+	}
+	return d
 }
 
-func (d logDensity) at(run []scores) (sum float64) {
-	for _, t := range d {
-		s := &run[t.slot]
-		sum += t.by.n*s.n + t.by.sum*s.sum + t.by.squares*s.squares
+func (d logDensity) at(run *summary) (sum float64) {
+	for _, t := range d.terms {
+		sum += t.at(&run.scores[t.slot])
+	}
+	if d.window != nil {
+		sum += math.Log(d.window.forward(run.cells, nil, nil))
 	}
 	return sum
 }

@@ -25,20 +25,19 @@ const (
 // A sample is one run of a pilot.
 type sample struct {
 	value, weight float64
-	scores        []scores
-	tailDensity   float64 // its density under the tail runs
+	summary
 }
 
 // fit returns components that together resemble the weighted samples, by
 // expectation-maximisation. Their shares are their parts of the weight.
 func fit(l *Layout, samples []sample) []Component {
-	samples, weights := thinned(samples, clipped(samples))
+	samples, weights := thinned(samples, clipped(samples), maxSamples)
 	members := seed(samples, weights)
 	components := maximise(samples, members)
 	for round := range emRounds {
 		members = expect(l, samples, components)
 		if round >= 1 {
-			members = prune(members, components, weights)
+			members, _ = prune(members, components, weights)
 		}
 		for _, m := range members {
 			floats.Mul(m, weights)
@@ -70,13 +69,13 @@ func clipped(samples []sample) []float64 {
 	return weights
 }
 
-// thinned returns about maxSamples of the samples, with their weights. Light ones
+// thinned returns about that many of the samples, with their weights. Light ones
 // add more time than information, so one of them stands in for several.
-func thinned(samples []sample, weights []float64) (kept []sample, keptWeights []float64) {
-	if len(samples) <= maxSamples {
+func thinned(samples []sample, weights []float64, most int) (kept []sample, keptWeights []float64) {
+	if len(samples) <= most {
 		return samples, weights
 	}
-	least := floats.Sum(weights) / maxSamples
+	least := floats.Sum(weights) / float64(most)
 	var carried float64
 	for i, w := range weights {
 		if carried += min(w, least); carried >= least {
@@ -87,21 +86,23 @@ func thinned(samples []sample, weights []float64) (kept []sample, keptWeights []
 	return kept, keptWeights
 }
 
+// A direction is a slot, and the way in which its scores are extreme.
+type direction struct {
+	slot int
+	up   bool
+}
+
 // seed starts a component from each slot and direction that is some sample's
 // most extreme. It returns each component's weight of each sample.
 func seed(samples []sample, weights []float64) [][]float64 {
-	type start struct {
-		slot int
-		up   bool
-	}
 	var members [][]float64
-	started := map[start]int{}
+	started := map[direction]int{}
 	for i, s := range samples {
-		var from start
+		var from direction
 		var extreme float64
 		for slot, z := range s.scores {
 			if z.sum*z.sum > extreme*z.n {
-				from, extreme = start{slot, z.sum > 0}, z.sum*z.sum/z.n
+				from, extreme = direction{slot, z.sum > 0}, z.sum*z.sum/z.n
 			}
 		}
 		if _, ok := started[from]; !ok {
@@ -120,7 +121,7 @@ func expect(l *Layout, samples []sample, components []Component) [][]float64 {
 		members[k] = make([]float64, len(samples))
 		density, logShare := c.logDensity(l), math.Log(c.Share)
 		for i, s := range samples {
-			members[k][i] = logShare + density.at(s.scores)
+			members[k][i] = logShare + density.at(&s.summary)
 		}
 	}
 	logs := make([]float64, len(components))
@@ -147,6 +148,10 @@ type evidence struct {
 	noise float64
 }
 
+func (z scores) weighted(w float64) evidence {
+	return evidence{scores{w * z.n, w * z.sum, w * z.squares}, w * w * z.n}
+}
+
 func (e *evidence) add(other evidence) {
 	e.n, e.sum, e.squares, e.noise = e.n+other.n, e.sum+other.sum, e.squares+other.squares, e.noise+other.noise
 }
@@ -158,17 +163,17 @@ func (e evidence) differs(mean, errors float64) bool {
 
 // shift returns the shift that fits, which is never narrower than the model's
 // law: the weights in a neglected tail would be huge.
-func (e evidence) shift(errors float64) (s shift) {
+func (e evidence) shift(errors float64) (s Shift) {
 	if !(e.noise > 0) {
 		return s
 	}
 	mean, widerErrors := e.sum/e.n, ownErrors
 	if e.differs(0, errors) {
-		s.mean = min(max(mean, -maxMean), maxMean)
+		s.Mean = min(max(mean, -maxMean), maxMean)
 		widerErrors = 0 // too wide costs little, and too narrow makes the weights skewed
 	}
 	if variance := e.squares/e.n - mean*mean; (variance-1)*e.n > widerErrors*math.Sqrt(2*e.noise) {
-		s.wider = min(math.Sqrt(variance)-1, maxWider)
+		s.Wider = min(math.Sqrt(variance)-1, maxWider)
 	}
 	return s
 }
@@ -179,13 +184,13 @@ func maximise(samples []sample, members [][]float64) []Component {
 	members = slices.DeleteFunc(members, func(weights []float64) bool { return !(floats.Sum(weights) > 0) })
 	components, bySlot := make([]Component, len(members)), make([]evidence, slots*len(members))
 	for k, weights := range members {
-		components[k] = Component{Share: floats.Sum(weights), shifts: make([]shift, slots)}
+		components[k] = Component{Share: floats.Sum(weights), Shifts: make([]Shift, slots)}
 		for i, w := range weights {
 			if w < 1e-6*components[k].Share {
 				continue
 			}
 			for slot, z := range samples[i].scores {
-				bySlot[slot*len(members)+k].add(evidence{scores{w * z.n, w * z.sum, w * z.squares}, w * w * z.n})
+				bySlot[slot*len(members)+k].add(z.weighted(w))
 			}
 		}
 	}
@@ -204,7 +209,7 @@ func fitSlot(components []Component, slot int, each []evidence) {
 	}
 	apart := make([]bool, len(each))
 	for range 2 {
-		centre := pool.shift(0).mean
+		centre := pool.shift(0).Mean
 		pool = evidence{}
 		for k, e := range each {
 			if apart[k] = e.differs(centre, ownErrors); !apart[k] {
@@ -218,13 +223,14 @@ func fitSlot(components []Component, slot int, each []evidence) {
 		} else {
 			components[k].own++
 		}
-		components[k].shifts[slot] = e.shift(commonErrors)
+		components[k].Shifts[slot] = e.shift(commonErrors)
 	}
 }
 
 // prune drops, one at a time, the components without which the samples are
 // explained nearly as well. Members are the parts of each sample, which sum to 1.
-func prune(members [][]float64, components []Component, weights []float64) [][]float64 {
+func prune(members [][]float64, components []Component, weights []float64) ([][]float64, []Component) {
+	components = slices.Clone(components)
 	shares, penalties := make([]float64, len(components)), make([]float64, len(components))
 	for k, c := range components {
 		shares[k], penalties[k] = c.Share, penalty*float64(1+c.own)
@@ -246,14 +252,14 @@ func prune(members [][]float64, components []Component, weights []float64) [][]f
 		}
 		dropped := members[worst]
 		members, shares = slices.Delete(members, worst, worst+1), slices.Delete(shares, worst, worst+1)
-		penalties = slices.Delete(penalties, worst, worst+1)
+		penalties, components = slices.Delete(penalties, worst, worst+1), slices.Delete(components, worst, worst+1)
 		for i, part := range dropped {
 			for _, parts := range members {
 				parts[i] /= max(1-part, leastPart)
 			}
 		}
 	}
-	return members
+	return members, components
 }
 
 const leastPart = 1e-12

@@ -79,21 +79,28 @@ func NewNamedMixture(layout *Layout, tables map[string]*Table) *Mixture {
 	return m
 }
 
-// A part is what one run is drawn from. Both fields are -1 for the model's own law.
-type part struct{ component, tailDraw int }
+// A part is what one run is drawn from.
+type part struct {
+	component, tailDraw int // both are -1 for the model's own law
+	firstCell, endCell  int // of the component's window; endCell is 0 if it has none
+}
 
 // choose returns the part that a uniform selects.
 func (m *Mixture) choose(u float64) part {
 	for k, share := range m.shares {
 		if u < share {
-			return part{k, -1}
+			p := part{component: k, tailDraw: -1}
+			if m.tables == nil && m.components[k].Window != nil {
+				p.firstCell, p.endCell = m.components[k].Window.draw(u / share)
+			}
+			return p
 		}
 		u -= share
 	}
 	if u < m.tailShare {
-		return part{-1, min(int(u/m.tailShare*float64(m.layout.tailDraws)), m.layout.tailDraws-1)}
+		return part{component: -1, tailDraw: min(int(u/m.tailShare*float64(m.layout.tailDraws)), m.layout.tailDraws-1)}
 	}
-	return part{-1, -1}
+	return part{component: -1, tailDraw: -1}
 }
 
 // move gives one run's uniforms, of a stream from index first on, the law of a part.
@@ -107,6 +114,11 @@ func (m *Mixture) move(us []float64, stream *placed, first int, p part) {
 	case m.tables != nil:
 		if table := m.tables[stream]; table != nil {
 			table.move(us)
+		}
+	case p.endCell > 0 && stream.long():
+		from, to := m.layout.cellStart(stream, p.firstCell)-first, m.layout.cellStart(stream, p.endCell)-first
+		if mover := m.movers[p.component][stream.firstSlot]; mover != nil && max(from, 0) < min(to, len(us)) {
+			mover.move(us[max(from, 0):min(to, len(us))])
 		}
 	case stream.slots > 0:
 		for len(us) > 0 {
@@ -123,7 +135,7 @@ func (m *Mixture) move(us []float64, stream *placed, first int, p part) {
 // shifted reports whether any component changes the stream.
 func (m *Mixture) shifted(stream *placed) bool {
 	return slices.ContainsFunc(m.components, func(c Component) bool {
-		return slices.ContainsFunc(c.shifts[stream.firstSlot:][:stream.slots], func(s shift) bool { return s != shift{} })
+		return slices.ContainsFunc(c.Shifts[stream.firstSlot:][:stream.slots], func(s Shift) bool { return s != Shift{} })
 	})
 }
 

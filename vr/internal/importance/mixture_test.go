@@ -2,6 +2,7 @@ package importance
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/desrun/desrun/dist"
@@ -11,6 +12,13 @@ import (
 
 var specs = []randstream.Spec{{Name: "one", Draws: 1}, {Name: "many"}, {Name: "unread", Draws: 1}}
 
+// windowed returns a component that shifts every stream, the long ones for about 20 cells.
+func windowed(l *Layout) Component {
+	w := &Window{Starts: slices.Repeat([]float64{1 / float64(l.cells)}, l.cells), Stops: slices.Repeat([]float64{0.05}, l.cells)}
+	w.Stops[l.cells-1] = 1
+	return Component{Share: 1, Shifts: slices.Repeat([]Shift{{0.8, -0.1}}, l.slots), Window: w}
+}
+
 func mixtures(t *testing.T) map[string]*Mixture {
 	t.Helper()
 	layout := NewLayout([]Stream{{"one", dist.Poisson(3), 1}, {"many", dist.Exponential(1), 8}, {"unread", dist.Bernoulli(0.1), 1}})
@@ -18,12 +26,14 @@ func mixtures(t *testing.T) map[string]*Mixture {
 	if err != nil {
 		t.Fatal(err)
 	}
-	first, second := make([]shift, layout.slots), make([]shift, layout.slots)
-	first[0], first[2], first[7] = shift{2, 0.3}, shift{-1, 0}, shift{3, 0}
-	second[1], second[6] = shift{0, 0.5}, shift{0.4, 0}
+	long := NewLayout([]Stream{{"one", dist.Poisson(3), 1}, {"many", dist.Exponential(1), 12}, {"unread", dist.Bernoulli(0.1), 300}})
+	first, second := make([]Shift, layout.slots), make([]Shift, layout.slots)
+	first[0], first[2], first[7] = Shift{2, 0.3}, Shift{-1, 0}, Shift{3, 0}
+	second[1], second[6] = Shift{0, 0.5}, Shift{0.4, 0}
 	return map[string]*Mixture{
+		"windows":    NewMixture(long, []Component{windowed(long), {Share: 0.5, Shifts: make([]Shift, long.slots)}}, 1e-4),
 		"tail runs":  newMixture(layout, nil, 1e-4, 0.8),
-		"components": NewMixture(layout, []Component{{Share: 1, shifts: first}, {Share: 3, shifts: second}}, 1e-4),
+		"components": NewMixture(layout, []Component{{Share: 1, Shifts: first}, {Share: 3, Shifts: second}}, 1e-4),
 		"tables":     NewNamedMixture(layout, map[string]*Table{"one": table, "many": table, "unread": table}),
 	}
 }

@@ -46,10 +46,10 @@ func probe(l *Layout, share, distance float64, streams ...*placed) Component {
 	for _, s := range streams {
 		draws += float64(s.Length)
 	}
-	c := Component{Share: share, shifts: make([]shift, l.slots)}
+	c := Component{Share: share, Shifts: make([]Shift, l.slots)}
 	for _, s := range streams {
 		for k := range s.slots {
-			c.shifts[s.firstSlot+k].mean = min(max(distance/math.Sqrt(draws), -maxMean), maxMean)
+			c.Shifts[s.firstSlot+k].Mean = min(max(distance/math.Sqrt(draws), -maxMean), maxMean)
 		}
 	}
 	return c
@@ -58,8 +58,8 @@ func probe(l *Layout, share, distance float64, streams ...*placed) Component {
 // distance returns how far the component moves a stream, in standard deviations.
 func (c Component) distance(s *placed) float64 {
 	var squares float64
-	for _, by := range c.shifts[s.firstSlot:][:s.slots] {
-		squares += by.mean * by.mean
+	for _, by := range c.Shifts[s.firstSlot:][:s.slots] {
+		squares += by.Mean * by.Mean
 	}
 	return math.Sqrt(squares * float64(s.Length) / float64(s.slots))
 }

@@ -37,6 +37,8 @@ type Search struct {
 	Layout  *Layout
 	Streams []randstream.Spec // the model's
 	Runs    int64             // that a stage would have, if there were no bounds on that
+	// FixedRanges leaves out windows. It repeats the search of studies stored in format 1, which hold no law.
+	FixedRanges bool
 	// Sample makes runs from the mixture, on draws of that stage's own, and visits
 	// each with its streams and value.
 	Sample func(stage, runs int, from *Mixture, visit func(*randstream.Set, float64)) error
@@ -55,7 +57,7 @@ type Finding struct {
 func (s Search) Find(event Event) (Finding, error) {
 	s.Runs = min(max(s.Runs, fewestRuns, runsPerSlot*int64(s.Layout.slots)), mostRuns)
 	p := pool{level: math.Inf(-1), highest: math.Inf(-1)}
-	var components []Component
+	var components, windows []Component
 	var reached bool
 	for stage, stalled, refits := 0, 0, 0; stage < maxStages && stalled < maxStalls && refits < maxRefits; stage++ {
 		tried := withProbes(s.Layout, withShares(components, 0.5), mass(p.samples), stage)
@@ -72,7 +74,7 @@ func (s Search) Find(event Event) (Finding, error) {
 		default:
 			stalled, reached = 0, p.raise(n, event)
 		}
-		components = fit(s.Layout, p.samples)
+		components, windows = s.fit(p.samples, windows)
 		if reached && effective(p.samples) >= max(3*s.enough(nil), 2*s.enough(components)) {
 			break
 		}
@@ -81,6 +83,35 @@ func (s Search) Find(event Event) (Finding, error) {
 		return Finding{Level: p.highest}, nil
 	}
 	return Finding{Components: withShares(components, 0.8), Level: p.level, Probability: mass(p.samples)}, nil
+}
+
+// fit returns the components for the next stage, and the windows, which it fits anew from
+// those before. They are among the components unless fixed ranges explain the samples better.
+func (s Search) fit(samples []sample, before []Component) (components, windows []Component) {
+	const leastShare, mostShare = 0.1, 0.9
+	ranges := fit(s.Layout, samples)
+	if s.FixedRanges || s.Layout.cells == 0 {
+		return ranges, nil
+	}
+	samples, weights := thinned(samples, clipped(samples), maxWindowSamples)
+	if windows = fitWindows(s.Layout, samples, weights, before); len(windows) == 0 {
+		return ranges, nil
+	}
+	share := min(windowShare(s.Layout, samples, weights, windows, ranges), mostShare)
+	if !(share >= leastShare) {
+		return ranges, windows
+	}
+	for _, c := range withShares(windows, 1) {
+		c.Share *= share
+		components = append(components, c)
+	}
+	for _, c := range withShares(ranges, 1) {
+		if c.Share *= 1 - share; share > 0.5 { // they are only a safeguard, and need no exact fit
+			c.own = 0
+		}
+		components = append(components, c)
+	}
+	return components, windows
 }
 
 // enough returns the effective samples that it takes to fit components like these.
@@ -104,7 +135,7 @@ type pool struct {
 
 // extend adds a stage.
 func (p *pool) extend(s Search, mixture *Mixture) error {
-	density := func(m *Mixture, x sample) float64 { return float64(s.Runs) * m.density(x.scores, x.tailDensity) }
+	density := func(m *Mixture, x sample) float64 { return float64(s.Runs) * m.density(&x.summary) }
 	for i, x := range p.samples {
 		p.samples[i].weight = 1 / (1/x.weight + density(mixture, x))
 	}
@@ -114,9 +145,8 @@ func (p *pool) extend(s Search, mixture *Mixture) error {
 		if !(value > p.level) {
 			return
 		}
-		x := sample{value: value}
-		x.tailDensity, _ = weigher.read(set)
-		x.scores = slices.Clone(weigher.scores)
+		weigher.read(set)
+		x := sample{value: value, summary: summary{slices.Clone(weigher.scores), slices.Clone(weigher.cells), weigher.tailDensity}}
 		var total float64
 		for _, m := range p.mixtures {
 			total += density(m, x)

@@ -2,6 +2,7 @@ package importance
 
 import (
 	"math"
+	"slices"
 
 	"github.com/desrun/desrun/randstream"
 )
@@ -10,7 +11,7 @@ import (
 type Weigher struct {
 	mixture *Mixture
 	streams []weighed
-	scores  []scores // of the last run, by slot
+	summary // of the last run
 	buffer  [256]float64
 }
 
@@ -26,7 +27,10 @@ type weighed struct {
 func (m *Mixture) NewWeigher(streams []randstream.Spec) *Weigher { return m.newWeigher(streams, false) }
 
 func (m *Mixture) newWeigher(streams []randstream.Spec, scoreAll bool) *Weigher {
-	w := &Weigher{mixture: m, scores: make([]scores, m.layout.slots)}
+	w := &Weigher{mixture: m, summary: summary{scores: make([]scores, m.layout.slots)}}
+	if scoreAll || slices.ContainsFunc(m.components, func(c Component) bool { return c.Window != nil }) {
+		w.cells = make([]scores, m.layout.longStreams*m.layout.cells)
+	}
 	for i, spec := range streams {
 		if p := m.layout.byName[spec.Name]; p != nil {
 			w.streams = append(w.streams, weighed{p, i, p.slots > 0 && (scoreAll || m.shifted(p)), m.tables[p]})
@@ -37,8 +41,8 @@ func (m *Mixture) newWeigher(streams []randstream.Spec, scoreAll bool) *Weigher 
 
 // LogWeight returns the log likelihood ratio of the run that has just used the streams.
 func (w *Weigher) LogWeight(set *randstream.Set) float64 {
-	tailDensity, logTables := w.read(set)
-	density := w.mixture.density(w.scores, tailDensity)
+	logTables := w.read(set)
+	density := w.mixture.density(&w.summary)
 	if w.mixture.tables != nil {
 		density += w.mixture.shares[0] * math.Exp(logTables)
 	}
@@ -47,8 +51,8 @@ func (w *Weigher) LogWeight(set *randstream.Set) float64 {
 
 // density returns the mixture's density at a run, but for its tables. A term
 // that overflows makes the weight 0, as it should.
-func (m *Mixture) density(run []scores, tailDensity float64) float64 {
-	density := m.plain + m.tailShare*tailDensity
+func (m *Mixture) density(run *summary) float64 {
+	density := m.plain + m.tailShare*run.tailDensity
 	for k, d := range m.densities {
 		density += m.shares[k] * expOrZero(d.at(run))
 	}
@@ -64,11 +68,11 @@ func expOrZero(x float64) float64 {
 	return math.Exp(x)
 }
 
-// read sets the scores of a run, and returns its density under the tail runs and
-// its log density under the tables.
-func (w *Weigher) read(set *randstream.Set) (tailDensity, logTables float64) {
+// read sets the summary of a run, and returns its log density under the tables.
+func (w *Weigher) read(set *randstream.Set) (logTables float64) {
 	m := w.mixture
 	clear(w.scores)
+	clear(w.cells)
 	var heights float64
 	unvisited := m.layout.tailDraws
 	for i := range w.streams {
@@ -94,10 +98,11 @@ func (w *Weigher) read(set *randstream.Set) (tailDensity, logTables float64) {
 			first += len(us)
 		}
 	}
-	return (heights*m.tailLaw.scale() + float64(unvisited)) / float64(m.layout.tailDraws), logTables
+	w.tailDensity = (heights*m.tailLaw.scale() + float64(unvisited)) / float64(m.layout.tailDraws)
+	return logTables
 }
 
-// score adds a stream's uniforms, from index first on, to the scores of their slots.
+// score adds a stream's uniforms, from index first on, to the scores of their slots and cells.
 func (w *Weigher) score(stream *placed, first int, us []float64) {
 	zs := w.buffer[:len(us)]
 	if a := w.mixture.layout.atoms[stream.firstSlot]; a != nil {
@@ -106,6 +111,12 @@ func (w *Weigher) score(stream *placed, first int, us []float64) {
 		}
 	} else {
 		normals(zs, us, 0, 1)
+	}
+	if stream.long() && w.cells != nil {
+		for i, z := range zs {
+			s := &w.cells[stream.firstCell+w.mixture.layout.cell(stream, first+i)]
+			s.n, s.sum, s.squares = s.n+1, s.sum+z, s.squares+z*z
+		}
 	}
 	for len(zs) > 0 {
 		slot, end := stream.slot(first)
