@@ -4,7 +4,7 @@
 //
 // The rows are first reduced to independent units: a row, a block of rows, or a batch
 // of one long run. So every estimate works alike on all three. Messages name a field
-// of [Request] by its flag: --batch-means is Batches.
+// of [Request] by its flag: --batch-means is Series.
 package analysis
 
 import (
@@ -34,8 +34,9 @@ type Request struct {
 	Quantiles   []experiment.Quantile
 	Controls    []Control
 	Variance    Variance
-	// Batches, unless 0, says that the rows are one long run. Its warm-up is dropped,
-	// and the rest is cut into that many batches; 20 is usual.
+	// Series says that the rows are one long run. Its warm-up is dropped, and the rest
+	// is cut into Batches; if that is 0, into as many as its correlation allows, up to 20.
+	Series  bool
 	Batches int
 	// Block, unless 0, says that each block of that many rows is known to be
 	// independent of the others: 2 for antithetic pairs.
@@ -103,8 +104,10 @@ func (r Request) check() error {
 		return errors.New("the request names no column to estimate; give Metrics")
 	case r.Block < 0:
 		return fmt.Errorf("the block is %d rows; it must not be negative", r.Block)
-	case r.Block > 0 && r.Batches != 0:
-		return errors.New("the rows are either independent blocks or one long run; give Block or Batches")
+	case r.Block > 0 && r.Series:
+		return errors.New("the rows are either independent blocks or one long run; give Block or Series")
+	case r.Batches != 0 && !r.Series:
+		return errors.New("batches are for one long run; set Series too")
 	}
 	for _, q := range r.Quantiles {
 		if !(q.Q > 0 && q.Q < 1) {
@@ -132,7 +135,7 @@ func Run(req Request, scenarios ...Scenario) (*Result, error) {
 	}
 	a := &analyzer{Request: req, data: d, result: &experiment.Result{}}
 	out := &Result{Result: a.result}
-	if req.Batches != 0 {
+	if req.Series {
 		if out.Dropped, err = a.batch(); err != nil {
 			return nil, err
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/stats"
@@ -30,6 +31,9 @@ func (a *analyzer) means(t term) []float64 {
 func (a *analyzer) estimate() error {
 	if least := 2 + min(1, len(a.Controls)) + len(a.Controls); a.units() < least {
 		return fmt.Errorf("an interval needs at least %d independent runs or batches here, and there are %d", least, a.units())
+	}
+	if a.units() < fewUnits && (!a.Series || a.Batches > 0) {
+		a.warnings.add(warnFewUnits, strconv.Itoa(a.units()))
 	}
 	r := a.result
 	r.Model, r.Scenarios, r.Metric, r.Level = "analyze", a.scenarios, a.Metrics[0], a.Level
@@ -69,7 +73,7 @@ func (a *analyzer) estimate() error {
 	}
 	a.addQuantiles()
 	err := a.addVariances()
-	r.Warnings = append(a.warnings.sentences(a.units()), r.Warnings...)
+	r.Warnings = a.warnings.sentences()
 	return err
 }
 
@@ -131,7 +135,6 @@ func (a *analyzer) find(e experiment.Estimate, terms []term, controls [][]float6
 			a.warnings.add(warnDivisor, e.Metric)
 		}
 	}
-	e.Interval = stats.Student(value, regression.StdError(weights), regression.DF(), a.Level)
 	for i, t := range regression.Effects(weights) {
 		e.Controls = append(e.Controls, experiment.ControlEffect{Name: a.Controls[i].Column, Coefficient: t.Coefficient, AddedR2: t.AddedR2, Pays: t.Pays})
 		if !t.Used {
@@ -144,6 +147,7 @@ func (a *analyzer) find(e experiment.Estimate, terms []term, controls [][]float6
 		coefficients = append(coefficients, -b)
 	}
 	residuals := combine(slices.Concat([][]float64{linear}, controls), coefficients)
+	e.Interval = stats.SkewCorrected(value, regression.StdError(weights), regression.DF(), meanSkewness(residuals), a.Level)
 	plain := regression.Rank() == 0 && a.weights == nil && (a.block == 1 || a.Block == 0)
 	if !plain || e.Kind == experiment.KindDifference {
 		a.setFactor(&e, a.plainSquares(e.Kind, terms, linear, weights), residuals)
@@ -169,6 +173,11 @@ func mean(values []float64) (m float64) {
 		m += x
 	}
 	return m / float64(len(values))
+}
+
+// meanSkewness returns the skewness of the mean of independent values.
+func meanSkewness(values []float64) float64 {
+	return stats.Skewness(values) / math.Sqrt(float64(len(values)))
 }
 
 func squaresAboutMean(values []float64) []float64 {
@@ -232,6 +241,7 @@ func newGroups(units, columns int) []*stats.Moments {
 
 // boundEvents replaces the t interval where counting gives a better one: for a
 // plain column of 0 and 1, which it reports as exact, and where no unit differs.
+// Any other interval of such columns is kept within their range.
 func (a *analyzer) boundEvents(e *experiment.Estimate, terms []term, plain bool, units []float64) (exact bool) {
 	notBinary := func(t term) bool {
 		return slices.ContainsFunc(t.values, func(x float64) bool { return x != 0 && x != 1 })
@@ -247,11 +257,12 @@ func (a *analyzer) boundEvents(e *experiment.Estimate, terms []term, plain bool,
 		}
 		return err == nil
 	}
+	least := 1 - float64(len(terms))
+	e.Low, e.High = max(e.Low, min(least, e.Estimate)), min(e.High, max(1, e.Estimate))
 	if none, err := stats.Binomial(0, n, a.Level); err == nil && slices.Min(units) == slices.Max(units) {
 		if a.weights != nil {
 			none.High = math.NaN() // the weight of what was not seen is unknown
 		}
-		least := 1 - float64(len(terms))
 		e.Low, e.High = e.Estimate-none.High*(e.Estimate-least), e.Estimate+none.High*(1-e.Estimate)
 	}
 	return false

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -12,17 +13,22 @@ import (
 const (
 	fewUnits  = 10
 	fewEvents = 10
+	// Beyond this skewness of an estimate, even the corrected interval covers too seldom.
+	maxSkewness = 0.35
 )
 
 // Each warning is a format with a place for the names that it concerns.
 const (
+	warnFewUnits  = "only %s independent runs or batches: the intervals hold only if they are close to normal"
 	warnUndefined = "%s: no estimate, since it divides by a mean of 0"
 	warnKnownMean = "%s: the column's own mean is far from the one given for it, so every controlled estimate may be wrong; check --control"
 	warnUnused    = "%s: not used as a control, since it is constant or follows from the others"
-	warnSerial    = "%s: each row is correlated with the next, so the interval is too narrow unless the table was only sorted; for one long run, add --batch-means"
-	warnDrift     = "%s: the run is still drifting in its second half, so it has no steady mean yet; make it longer"
-	warnWarmup    = "%s: the warm-up took over a quarter of the run, which may be too short for batch means; make it longer"
-	warnBatches   = "%s: the batches are correlated, so the interval may be too narrow; give fewer --batches, or a longer run"
+	warnSerial    = "%s: the rows are correlated, so the interval is too narrow unless the table was only sorted; for one long run, add --batch-means"
+	warnDrift     = "%s: the run is still drifting, so it has no steady mean yet; make it longer, or check that the system is stable"
+	warnWarmup    = "%s: this series is too short: its warm-up takes over a quarter of it, and may not be over; make the run longer"
+	warnShort     = "%s: this series is too short: its rows stay correlated for so long that the interval may be far too narrow; make the run at least ten times longer"
+	warnBatches   = "%s: the batches are too short to be independent, so the interval may be too narrow; give fewer --batches, or leave the flag out"
+	warnHeavy     = "%s: the largest values suggest an infinite variance, so the interval may be too narrow however many rows there are; estimate a quantile instead"
 	warnConstant  = "%s: every run gave the same value, so the interval does not show what more runs could bring"
 	warnDivisor   = "%s: the mean of the divisor is too close to 0 for the interval to hold"
 	warnFewEvents = "%s: fewer than 10 events were seen, so the interval is doubtful; make more runs"
@@ -48,11 +54,7 @@ func (w *warnings) add(format, name string) {
 	}
 }
 
-func (w *warnings) sentences(units int) []string {
-	var all []string
-	if units < fewUnits {
-		all = append(all, fmt.Sprintf("only %d independent runs or batches: the intervals hold only if they are close to normal", units))
-	}
+func (w *warnings) sentences() (all []string) {
 	for _, format := range w.order {
 		all = append(all, fmt.Sprintf(format, strings.Join(w.names[format], ", ")))
 	}
@@ -65,11 +67,7 @@ func (a *analyzer) checkInterval(e experiment.Estimate, exact bool, units, resid
 	if e.Kind == experiment.KindDifference && len(a.scenarios) > 1 {
 		name = "the difference in " + name
 	}
-	if a.Batches > 0 {
-		if _, correlated, err := stats.BatchMeans(residuals, len(residuals), a.Level); err == nil && correlated {
-			a.warnings.add(warnBatches, name)
-		}
-	} else if a.Block == 0 && stats.Correlated(residuals) {
+	if !a.Series && a.Block == 0 && stats.Correlated(residuals) {
 		a.warnings.add(warnSerial, name)
 	}
 	events := 0
@@ -86,7 +84,15 @@ func (a *analyzer) checkInterval(e experiment.Estimate, exact bool, units, resid
 		}
 	case events < fewEvents && 2*events <= len(units):
 		a.warnings.add(warnFewEvents, name)
-	case stats.Doubtful(stats.Skewness(residuals), int64(len(units))):
+	case hasHeavyTail(residuals), a.Series && e.Kind == experiment.KindMean && hasHeavyTail(a.columns[e.Metric][0]):
+		a.warnings.add(warnHeavy, name)
+	case !a.Series && math.Abs(meanSkewness(residuals)) > maxSkewness:
 		a.warnings.add(warnSkew, name)
 	}
+}
+
+// hasHeavyTail reports whether either tail of the values suggests an infinite variance.
+func hasHeavyTail(values []float64) bool {
+	centre, n := mean(values), int64(len(values))
+	return stats.HeavyTail(values, centre, n) || stats.HeavyTail(combine([][]float64{values}, []float64{-1}), -centre, n)
 }

@@ -78,13 +78,12 @@ type analyzeOptions struct {
 	resultfile.Request
 	controls, quantiles []string
 	variance            choice
-	batchMeans          bool
 	batches             flagvalue.Count
 	level               flagvalue.Share
 }
 
 func (p *program) analyzeCommand() *cobra.Command {
-	o := &analyzeOptions{batches: 20, level: flagvalue.Share{Value: 0.95}}
+	o := &analyzeOptions{level: flagvalue.Share{Value: 0.95}}
 	cmd := &cobra.Command{
 		Use: "analyze TABLE", Aliases: []string{"analyse"}, Args: oneFile("a table with a row for each run"),
 		Short: "Estimate from a table of results, made by any simulator",
@@ -97,15 +96,15 @@ func (p *program) analyzeCommand() *cobra.Command {
 	f.StringArrayVar(&o.RatioTexts, "ratio", nil, "the ratio of two columns' means, as `A/B`; repeatable")
 	f.StringArrayVar(&o.quantiles, "quantile", nil, "a quantile and the mean beyond it, as `COLUMN:Q`; repeatable")
 	f.VarPF(&o.variance, "variance", "", "also each metric's variance; --variance=normal for the chi-squared interval").NoOptDefVal = "true"
-	f.BoolVar(&o.batchMeans, "batch-means", false, "the rows are one long run: drop its warm-up, and use batch means")
-	f.Var(&o.batches, "batches", "cut that run into `N` batches")
+	f.BoolVar(&o.Series, "batch-means", false, "the rows are one long run: drop its warm-up, and use batch means")
+	f.Var(&o.batches, "batches", "cut that run into `N` batches (default: up to 20, as its correlation allows)")
 	f.Var(&o.level, "level", "the confidence `LEVEL`")
 	o.attach(cmd)
 	return cmd
 }
 
 func (p *program) analyze(cmd *cobra.Command, o *analyzeOptions, path string) error {
-	if err := o.complete(cmd.Flags()); err != nil {
+	if err := o.complete(); err != nil {
 		return err
 	}
 	src, err := o.open(cmd.Context(), path)
@@ -126,11 +125,10 @@ func (p *program) analyze(cmd *cobra.Command, o *analyzeOptions, path string) er
 }
 
 // complete fills in the parts of the request that the flags hold as text.
-func (o *analyzeOptions) complete(flags *pflag.FlagSet) (err error) {
+func (o *analyzeOptions) complete() (err error) {
 	o.Level = o.level.Value
-	if o.batchMeans || flags.Changed("batches") {
-		o.Batches = int(min(o.batches, math.MaxInt32))
-	}
+	o.Batches = int(min(o.batches, math.MaxInt32))
+	o.Series = o.Series || o.Batches > 0
 	switch kind := strings.Join(o.variance.words, ","); {
 	case kind == "normal":
 		o.Variance = analysis.ChiSquared

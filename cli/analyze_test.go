@@ -132,7 +132,7 @@ func wantClose(t *testing.T, what string, got, want, tolerance float64) {
 	}
 }
 
-// Student's sleep data. The intervals are the textbook ones.
+// Student's sleep data. The intervals are the textbook ones, but for the side of the longer tail.
 const sleepTable = "ID,drug-1,drug-2\n1,0.7,1.9\n2,-1.6,0.8\n3,-0.2,1.1\n4,-1.2,0.1\n5,-0.1,-0.1\n6,3.4,4.4\n7,3.7,5.5\n8,0.8,1.6\n9,0,4.6\n10,2,3.4\n"
 
 func TestAnalyzeReproducesStudentsSleepData(t *testing.T) {
@@ -144,7 +144,7 @@ func TestAnalyzeReproducesStudentsSleepData(t *testing.T) {
 	first, difference, variance := s.find(t, "mean", "drug-1"), s.find(t, "difference", "drug-2 - drug-1"), s.find(t, "variance", "drug-1")
 	wantClose(t, "the mean's low end", first.Low, -0.5297804, 1e-6)
 	wantClose(t, "the difference's low end", difference.Low, 0.7001142, 1e-6)
-	wantClose(t, "the difference's high end", difference.High, 2.4598858, 1e-6)
+	wantClose(t, "the difference's high end, by Willink's formula", difference.High, 5.2065, 1e-3)
 	wantClose(t, "the factor of pairing", difference.VRF, (3.200556+4.009)/1.512889, 1e-5)
 	wantClose(t, "the variance's high end", variance.High, 9*3.200556/2.700389, 1e-4)
 }
@@ -155,7 +155,7 @@ func TestAnalyzeControlGivesTheRegressionInterval(t *testing.T) {
 	s := decoded[printedStudy](t, "analyze", path, "--control", "c=4")
 	e, stdError := s.find(t, "mean", "y"), math.Sqrt(2.4/3*(1.0/5+1.0/10))
 	wantClose(t, "the estimate", e.Estimate, 4.6, 1e-12)
-	wantClose(t, "its high end", e.High, 4.6+3.182446*stdError, 1e-6)
+	wantClose(t, "its low end", e.Low, 4.6-3.182446*stdError, 1e-6)
 	wantClose(t, "the coefficient", e.Controls[0].Coefficient, 0.6, 1e-12)
 	wantClose(t, "the factor", e.VRF, 1.5/5/(stdError*stdError), 1e-12)
 	if len(s.Estimates) != 1 || !s.warns("only 5 independent") {
@@ -218,7 +218,7 @@ func TestAnalyzeBatchMeansCoverWhereRowsDoNot(t *testing.T) {
 			x = 0.9*x + random.NormFloat64()
 			return []float64{math.Round(100*x) / 100}
 		})
-		if s := decoded[printedStudy](t, "analyze", path, "--batch-means"); s.Units == 20 && s.Estimates[0].covers(0) {
+		if s := decoded[printedStudy](t, "analyze", path, "--batch-means"); s.Units >= 10 && s.Estimates[0].covers(0) {
 			covered++
 		}
 		if trial == 0 && !decoded[printedStudy](t, "analyze", path).warns("add --batch-means") {
@@ -231,12 +231,13 @@ func TestAnalyzeBatchMeansCoverWhereRowsDoNot(t *testing.T) {
 func TestAnalyzeWarns(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
 	order := random.Perm(200)
-	path := savedTable(t, "normal,skewed,rare,constant,trend,twice", 200, func(i int) []float64 {
+	path := savedTable(t, "normal,skewed,rare,constant,trend,twice,lopsided,wave", 200, func(i int) []float64 {
 		z := random.NormFloat64()
-		return []float64{z, 200 / (float64(order[i]) + 0.5), 2.5 * float64(i%50/49), 7, float64(i) + z, 2 * z}
+		return []float64{z, 200 / (float64(order[i]) + 0.5), 2.5 * float64(i%50/49), 7, float64(i) + z, 2 * z, z + 50*float64(order[i]/197), math.Cos(2*math.Pi*float64(i)/50) + z/4}
 	})
 	for args, want := range map[string]string{
-		"--metric skewed": "too skewed", "--metric rare": "fewer than 10 events", "--metric constant": "same value",
+		"--metric skewed": "infinite variance", "--metric lopsided": "too skewed", "--metric wave --batch-means": "too short",
+		"--metric normal --batch-means --batches 5": "only 5", "--metric rare": "fewer than 10 events", "--metric constant": "same value",
 		"--metric trend --batch-means": "still drifting", "--ratio constant/normal": "too close to 0",
 		"--metric skewed --control normal=1": "far from the one given", "--quantile normal:0.999": "too few runs lie beyond",
 		"--metric skewed --control normal=0 --control twice=0": "twice: not used",
@@ -260,7 +261,7 @@ func TestAnalyzeOfSamplesRepeatsTheStudy(t *testing.T) {
 		for _, kind := range []string{"mean", "difference", "quantile", "tail_mean"} {
 			got, want := again.find(t, kind, "makespan"), study.find(t, kind, "makespan")
 			wantClose(t, flags+": the "+kind, got.Estimate, want.Estimate, 1e-9)
-			wantClose(t, flags+": the high end of the "+kind, got.High, want.High, 1e-9)
+			wantClose(t, flags+": the standard error of the "+kind, got.StdError, want.StdError, 1e-9)
 			if flags != "" {
 				wantClose(t, flags+": the factor of the "+kind, got.VRF, want.VRF, want.VRF/20)
 			}

@@ -65,21 +65,31 @@ func batches(series []float64, size int) []float64 {
 	return means
 }
 
-// Correlated reports whether each value is clearly correlated with the next. It does so
-// for about one independent sample in 200, and never for a correlation too weak to
-// matter to an interval.
-func Correlated(values []float64) bool {
+// Correlated reports whether a series is clearly correlated, so that an interval which
+// takes its values as independent is too narrow. It tests neighbours, and also whether
+// the means of longer and longer batches vary too much, which finds a slow correlation
+// under noise. It is true for about one independent sample in 100, and never for a
+// correlation too weak to matter.
+func Correlated(series []float64) bool {
 	const critical, harmless = 2.58, 0.03
-	if len(values) == 0 {
+	const fewestBatches, batchLevel = 4, 0.999
+	s := describe(series)
+	if !(s.variance > 0) {
 		return false
 	}
-	m := average(values)
-	var products, squares float64
-	for i, x := range values {
-		if squares += (x - m) * (x - m); i > 0 {
-			products += (x - m) * (values[i-1] - m)
+	var products float64
+	for i, x := range series[1:] {
+		products += (x - s.mean) * (series[i] - s.mean)
+	}
+	if products/(s.variance*(s.n-1))+1/s.n > max(critical/math.Sqrt(s.n), harmless) {
+		return true
+	}
+	for size := 4; size*fewestBatches <= len(series); size *= 2 {
+		means := describe(batches(series, size))
+		shape := (means.n - 1) / 2 // of the chi-squared law of their variance
+		if float64(size)*means.variance/s.variance > max(gammaQuantile(shape, batchLevel)/shape, 1+2*harmless) {
+			return true
 		}
 	}
-	n := float64(len(values))
-	return products/squares+1/n > max(critical/math.Sqrt(n), harmless)
+	return false
 }

@@ -46,14 +46,14 @@ func Analyze(src table.Source, req Request) (*Analysis, error) {
 	if err != nil {
 		return nil, err
 	}
-	if req.Block = d.block; req.Block > 0 && req.Batches != 0 {
+	if req.Block = d.block; req.Block > 0 && req.Series {
 		return nil, fmt.Errorf("%s: its rows are separate runs, not one long run; leave out --batch-means", src.Label())
 	}
 	result, err := analysis.Run(req.Request, d.scenarios...)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", src.Label(), err)
 	}
-	out, first := &Analysis{Series: req.Batches != 0, Dropped: result.Dropped}, d.scenarios[0]
+	out, first := &Analysis{Series: req.Series, Dropped: result.Dropped}, d.scenarios[0]
 	if first.Weights == nil {
 		out.Values = first.Columns[result.Metric]
 	}
@@ -139,7 +139,7 @@ func (r *Request) method(result *analysis.Result) string {
 	switch {
 	case r.Block > 0:
 		return output.Study{Result: result.Result}.Design()
-	case r.Batches > 0:
+	case r.Series:
 		text = fmt.Sprintf("one long run, in %d batches of %s rows", result.Units, output.Count(result.Reps/result.Units))
 	}
 	if len(r.Controls) > 0 {

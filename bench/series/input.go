@@ -1,0 +1,3 @@
+package main
+
+func inputCases() []studyCase { return nil }
