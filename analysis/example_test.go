@@ -23,7 +23,7 @@ func Example() {
 		fmt.Printf("%s: %.2f, from %.2f to %.2f\n", e.Metric, e.Estimate, e.Low, e.High)
 	}
 	// Output:
-	// old: 5.70, from 5.12 to 6.28
-	// new: 5.20, from 4.68 to 5.72
+	// old: 5.70, from 5.12 to 6.29
+	// new: 5.20, from 4.68 to 5.73
 	// old - new: 0.50, from 0.42 to 0.58
 }

@@ -60,7 +60,7 @@ func (a *analyzer) batch() (int, error) {
 	for _, column := range a.columns {
 		column[0] = column[0][dropped:]
 	}
-	a.notef("dropped %s as warm-up", textutil.Count(warmup, "row"))
+	a.notef("dropped %s as warm-up, by MSER-5 and a test that the start differs from the rest", textutil.Count(warmup, "row"))
 	if dropped > warmup {
 		a.notef("dropped the next %d too, to make equal batches", dropped-warmup)
 	}
