@@ -92,7 +92,7 @@ type shiftCycle struct {
 func (s *Sim) stopIfOnlyShifts(changed *shiftCycle) {
 	if s.pending() == len(s.shiftCycles) {
 		changed.quiet++
-		if slices.ContainsFunc(s.shiftCycles, func(r *shiftCycle) bool { return r.resource.Waiting() > 0 && r.quiet < r.shifts }) {
+		if slices.ContainsFunc(s.shiftCycles, func(r *shiftCycle) bool { return r.resource.wanted() && r.quiet < r.shifts }) {
 			return
 		}
 		s.traceDeadlock()
@@ -102,3 +102,5 @@ func (s *Sim) stopIfOnlyShifts(changed *shiftCycle) {
 		r.quiet = 0
 	}
 }
+
+func (r *Resource) wanted() bool { return r.Waiting() > 0 || r.group != nil && r.group.Waiting() > 0 }

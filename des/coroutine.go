@@ -75,6 +75,9 @@ func (s *Sim) work(p *Proc) {
 	defer func() { s.abort(p, recover()) }()
 	for ; !s.closing; p = s.current {
 		if p != nil {
+			if p.source != nil {
+				p.source.arrive(p)
+			}
 			if s.log != nil {
 				s.trace("start", p).Send()
 			}

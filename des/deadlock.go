@@ -141,7 +141,7 @@ func (r *Resource) markGrantable(d search) {
 	for w := r.queue.head; w != nil; w = w.next {
 		w.grantable = !heldUp && (w.amount <= units || w.preempt && w.amount <= r.obtainable(d, w.priority))
 		leaves := w.event.key != 0 || w.proc != nil && w.proc.prospect == moving
-		heldUp = heldUp || !w.grantable && !leaves
+		heldUp = heldUp || !w.grantable && !leaves && !w.joint
 	}
 }
 

@@ -3,23 +3,21 @@
 //
 // # Processes and callbacks
 //
-// A process is a plain function, started by [Sim.Spawn]. It passes time with
-// [Proc.Hold], and by waiting. A callback, scheduled by [Sim.After], cannot wait
+// A process is a plain function, started by [Sim.Spawn] or a [Source]. It passes
+// time with [Proc.Hold], and by waiting. A callback, scheduled by [Sim.After], cannot wait
 // and costs less. Only one of either runs at a time, so a model needs no locks.
 //
-//	sim := des.New()
-//	defer sim.Close()
+//	sim := model.Sim(r, des.New) // outside a model: des.New(), and Close it
 //	tellers := des.NewResource(sim, "tellers", 2)
-//	sim.Spawn("customer", func(p *des.Proc) {
-//		tellers.Acquire(p)
-//		defer tellers.Release(p)
-//		p.Hold(5)
-//	})
+//	sim.Source("customer", gaps.Next, func(p *des.Proc, id int) {
+//		tellers.Use(p, 5)
+//	}).Limit(200)
 //	err := sim.Run()
 //
 // # Things to wait for
 //
 //   - [Resource]: servers, with priorities, preemption and shifts
+//   - [Servers]: the same with identities, skills and their own shifts
 //   - [Store]: items, in order of arrival or priority
 //   - [Container]: an amount, such as stock
 //   - [Signal] and [Gate]: a notification from another process, or a condition
@@ -27,14 +25,15 @@
 //
 // A method whose name ends in Within gives up after a time, and one that starts
 // with Try never waits. [Proc.WaitAny] and [Proc.WaitAll] wait for several
-// things at once.
+// things at once, and [Proc.AcquireAll] takes several resources together.
 //
 // A [Gauge] averages any other quantity over time.
 //
 // # Ties
 //
 // Events at one time run in the order in which they were scheduled, except that
-// scheduled changes of capacity come first and deadlines last. So a grant beats
+// scheduled changes of capacity come first, and the arrivals of a [Source] and
+// then deadlines last. So a grant beats
 // a deadline at the same time.
 //
 // # Interrupts
@@ -53,6 +52,6 @@
 //
 // # Many runs
 //
-// Keep one Sim for each worker, and call [Sim.Reset] first in each run. With
-// [Sim.SpawnID] and [Sim.AfterID], events then allocate nothing.
+// model.Sim keeps one Sim for each worker. Without it, call [Sim.Reset] before each
+// run. With [Sim.SpawnID] and [Sim.AfterID], events then allocate nothing.
 package des

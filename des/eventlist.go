@@ -12,6 +12,7 @@ const (
 	rankProbe uint64 = iota << 61
 	rankCapacity
 	rankOrdinary
+	rankArrival
 	rankDeadline
 	rankUntil
 

@@ -23,22 +23,17 @@ func Example() {
 		fmt.Println("customer", id, "is served at", p.Now())
 		p.Hold(5)
 	}
-	sim.Spawn("door", func(p *des.Proc) {
-		for id := range 3 {
-			sim.SpawnID("customer", id, customer)
-			p.Hold(1)
-		}
-	})
+	sim.Source("customer", func() float64 { return 1 }, customer).Limit(3)
 
 	if err := sim.Run(); err != nil {
 		log.Print(err)
 	}
-	fmt.Println("mean queue:", tellers.Stats().MeanWaiting)
+	fmt.Printf("mean queue: %.2f\n", tellers.Stats().MeanWaiting)
 	// Output:
-	// customer 0 is served at 0
-	// customer 1 leaves at 4
-	// customer 2 is served at 5
-	// mean queue: 0.6
+	// customer 0 is served at 1
+	// customer 1 leaves at 5
+	// customer 2 is served at 6
+	// mean queue: 0.55
 }
 
 func ExampleProc_Try() {
@@ -147,4 +142,28 @@ func ExampleResource_RepeatShifts() {
 	}
 	fmt.Println(doctors.Stats().MeanCapacity)
 	// Output: 2
+}
+
+func ExampleServers() {
+	sim := des.New()
+	defer sim.Close()
+	nurses := des.NewServers(sim, "nurses", 3)
+	senior := nurses.Skilled(func(nurse int) bool { return nurse == 2 })
+
+	patient := func(p *des.Proc, id int) {
+		nurse := senior.Priority(1).Acquire(p)
+		defer nurses.Release(p)
+		fmt.Println("patient", id, "sees nurse", nurse, "at", p.Now())
+		p.Hold(3)
+	}
+	sim.Source("patient", func() float64 { return 2 }, patient).Limit(2)
+
+	if err := sim.Run(); err != nil {
+		log.Print(err)
+	}
+	fmt.Println("utilisation:", nurses.Server(2).Stats().Utilization)
+	// Output:
+	// patient 0 sees nurse 2 at 2
+	// patient 1 sees nurse 2 at 5
+	// utilisation: 0.75
 }

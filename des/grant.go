@@ -8,15 +8,37 @@ import "slices"
 
 func (r *Resource) fits(units float64) bool { return r.busy.value+units <= r.capacity.value }
 
-// serve grants requests from the head of the queue for as long as they fit.
+// heldUp reports whether a new request would have another ahead of it.
+func (r *Resource) heldUp(priority float64, returning bool) bool {
+	for w := r.queue.head; w != nil; w = w.next {
+		if !w.joint {
+			return w.priority > priority || w.priority == priority && !returning
+		}
+	}
+	return false
+}
+
+// serve grants requests from the head of the queue for as long as they fit. It passes
+// over those of AcquireAll that cannot be granted.
 func (r *Resource) serve() {
-	for w := r.queue.head; w != nil; w = r.queue.head {
-		if !r.fits(w.amount) && (!w.preempt || !r.makeRoom(w.proc, w.amount, w.priority)) {
+	for w := r.queue.head; w != nil; {
+		switch {
+		case w.joint:
+			if !w.proc.grantAll() {
+				w = w.next
+				continue
+			}
+		case r.fits(w.amount) || w.preempt && r.makeRoom(w.proc, w.amount, w.priority):
+			r.waited += r.sim.now - w.since
+			r.grant(w.proc, w.amount, w.priority)
+			r.sim.satisfy(w)
+		default:
 			return
 		}
-		r.waited += r.sim.now - w.since
-		r.grant(w.proc, w.amount, w.priority)
-		r.sim.satisfy(w)
+		w = r.queue.head
+	}
+	if r.group != nil {
+		r.group.offer(r)
 	}
 }
 
@@ -33,7 +55,7 @@ func (r *Resource) grant(p *Proc, units, priority float64) {
 		g := s.newWaiter(p)
 		g.resource, g.amount, g.priority, g.returning = r, units, priority, false
 		g.older, p.grants = p.grants, g
-		r.holders.link(g)
+		r.holders.push(g, s.now)
 	}
 	if s.log != nil {
 		r.trace("acquire", p, int(units))
@@ -86,7 +108,7 @@ func (r *Resource) giveBack(link **waiter, units float64) {
 	if g.amount -= units; g.amount == 0 {
 		*link = g.older
 		if held {
-			r.holders.unlink(g)
+			r.holders.remove(g, s.now)
 		} else if !p.interrupted {
 			// p has released the grant, so it need not be told that it was preempted.
 			p.interrupts = slices.DeleteFunc(p.interrupts, func(in *Interrupt) bool { return in.grant == g })
@@ -133,7 +155,7 @@ func (r *Resource) makeRoom(p *Proc, units, priority float64) bool {
 
 func (r *Resource) preempt(g *waiter, by *Proc) {
 	r.preempted++
-	r.holders.unlink(g)
+	r.holders.remove(g, r.sim.now)
 	r.busy.add(-g.amount, r.sim.now)
 	g.proc.interrupt(&Interrupt{Cause: ErrPreempted, Resource: r, grant: g}, by)
 }

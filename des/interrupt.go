@@ -54,7 +54,7 @@ func (p *Proc) interrupt(in *Interrupt, by *Proc) {
 		in.Remaining = p.due - s.now
 	}
 	for _, w := range p.waits {
-		if r, ok := w.source.(*Resource); ok {
+		if r := resourceOf(w); r != nil {
 			r.waitsInterrupted = true
 		}
 	}

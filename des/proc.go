@@ -27,6 +27,8 @@ type Proc struct {
 	prospect outlook // set by findDeadlock
 	// interrupted says that the current wait must end in a panic, not a return.
 	interrupted bool
+	using       bool         // the hold of its latest Use has begun
+	useFor      float64      // the length of that hold
 	due         float64      // the end of the present Hold
 	interrupts  []*Interrupt // not yet delivered, oldest first
 
@@ -40,24 +42,25 @@ type Proc struct {
 	id      int
 	body    func(*Proc)
 	bodyID  func(*Proc, int)
-	serial  uint64 // 0 once it has ended
-	place   int    // in sim.live
+	source  *Source // that has yet to learn of its start
+	serial  uint64  // 0 once it has ended
+	place   int     // in sim.live
 	joiners queue
 }
 
 // Spawn makes a process that runs fn. It starts at the present time, after the
 // events already scheduled for then. Traces and errors use its name.
 func (s *Sim) Spawn(name string, fn func(p *Proc)) Handle {
-	return s.spawn(name, 0, fn, nil)
+	return s.spawn(name, 0, fn, nil, s.now, rankOrdinary)
 }
 
 // SpawnID is like Spawn, for one of many processes that share a function. It
 // needs no closure, and so no allocation, for each.
 func (s *Sim) SpawnID(name string, id int, fn func(p *Proc, id int)) Handle {
-	return s.spawn(name, id, nil, fn)
+	return s.spawn(name, id, nil, fn, s.now, rankOrdinary)
 }
 
-func (s *Sim) spawn(name string, id int, body func(*Proc), bodyID func(*Proc, int)) Handle {
+func (s *Sim) spawn(name string, id int, body func(*Proc), bodyID func(*Proc, int), t float64, rank uint64) Handle {
 	if len(s.live) >= s.limits.Processes {
 		s.fail(fmt.Errorf("%w: %d live processes; look for a queue that grows without end, or raise Limits.Processes",
 			ErrLimit, s.limits.Processes))
@@ -74,7 +77,7 @@ func (s *Sim) spawn(name string, id int, body func(*Proc), bodyID func(*Proc, in
 	p.name, p.id, p.body, p.bodyID = name, id, body, bodyID
 	p.serial, p.place, p.state = s.spawned, len(s.live), ready
 	s.live = append(s.live, p)
-	s.future.add(&p.wake, s.now, rankOrdinary)
+	s.future.add(&p.wake, t, rank)
 	return p.Handle()
 }
 
@@ -251,6 +254,7 @@ func (s *Sim) endProcesses() {
 		}
 		for _, p := range s.toEnd {
 			if p.wake.slot == nil {
+				p.source = nil
 				p.finish(nil)
 				continue
 			}

@@ -22,6 +22,8 @@ type program struct {
 	tank      *Container
 	signal    *Signal
 	gate      *Gate
+	servers   *Servers
+	use       func(Request, *Proc, float64)
 
 	handles   []Handle
 	history   []float64 // the time and kind of every step
@@ -36,7 +38,7 @@ func newProgram(sim *Sim) *program {
 	return &program{
 		sim: sim, resources: [2]*Resource{NewResource(sim, "a", 2), NewResource(sim, "b", 3)},
 		store: NewStore[int](sim, "store", 2), tank: NewContainer(sim, "tank", 4, 0),
-		signal: NewSignal(sim, "signal"), gate: NewGate(sim, "gate"),
+		signal: NewSignal(sim, "signal"), gate: NewGate(sim, "gate"), servers: NewServers(sim, "servers", 2), use: Request.Use,
 	}
 }
 
@@ -73,11 +75,12 @@ func (g *program) process(p *Proc) {
 			p.Try(func() { g.wait(p) })
 		}
 		g.act(p)
+		g.anyone().SetPriority(g.delay())
 	}
 }
 
 func (g *program) wait(p *Proc) {
-	kind, i := g.rng.IntN(8), g.rng.IntN(2)
+	kind, i := g.rng.IntN(11), g.rng.IntN(2)
 	start, patience, n := p.Now(), g.patience(), 1+g.rng.IntN(3)
 	var ok bool
 	switch kind {
@@ -87,8 +90,21 @@ func (g *program) wait(p *Proc) {
 		assert(p.Now() == start+d, "a hold of %g took %g", d, p.Now()-start)
 		return
 	case 1:
-		g.request(i).Use(p, g.delay())
+		g.use(g.request(i), p, g.delay())
 		return
+	case 6:
+		waited, served := g.request(i).UseWithin(p, float64(n), patience)
+		assert(waited <= patience && (served && p.Now() >= start+waited+float64(n) || !served && waited == patience), "UseWithin broke its times")
+		return
+	case 7:
+		ok = p.AcquireAllWithin(patience, g.resources[0].Units(1+i), g.resources[1].Priority(g.delay()))
+	case 8:
+		var server int
+		if server, ok = g.servers.Skilled(func(server int) bool { return server >= i }).AcquireWithin(p, patience); ok {
+			assert(server >= i && g.servers.Server(server).Held(p) == 1, "the wrong server was granted")
+			defer g.servers.Release(p)
+			defer p.Hold(g.delay())
+		}
 	case 2:
 		ok = g.request(i).AcquireWithin(p, patience)
 	case 3:
@@ -187,7 +203,11 @@ func (g *program) check() {
 			held += r.Held(p)
 		}
 		assert(held == r.Busy(), "%s: %d units are held, but %d busy", r.name, held, r.Busy())
-		if w := r.queue.head; w != nil {
+		w := r.queue.head
+		for ; w != nil && w.joint; w = w.next {
+			assert(!w.proc.grantAll(), "%s: an AcquireAll that fits still waits", r.name)
+		}
+		if w != nil {
 			assert(!r.fits(w.amount) && (!w.preempt || !couldPreempt(r, w)), "%s: a request that fits still waits", r.name)
 		}
 		for w := r.queue.head; w != nil; w = w.next {
@@ -197,6 +217,9 @@ func (g *program) check() {
 		}
 	}
 	assert(queuedCallbacks == g.unheard, "a callback was lost")
+	for w := g.servers.all.queue.head; w != nil; w = w.next {
+		assert(!slices.ContainsFunc(g.servers.members, func(r *Resource) bool { return r.fits(1) && accepts(w, r) }), "a request waits for a free server")
+	}
 	g.checkBuffers()
 	assert(!g.gate.IsOpen() || g.gate.Waiting() == 0, "someone waits at an open gate")
 	for _, p := range g.sim.live {
@@ -248,6 +271,12 @@ func (g *program) run(t *testing.T, seed uint64, until int) []float64 {
 	return g.history
 }
 
+// useByParts is what Use must be the same as, to the order of ties.
+func useByParts(q Request, p *Proc, d float64) {
+	q.Acquire(p)
+	q.finishUse(p, func() { p.Hold(d) })
+}
+
 // Time never runs backwards, units and items are conserved, and no wake-up is
 // lost. And a Sim that is reused, or traced, behaves as a new one does.
 func TestRandomPrograms(t *testing.T) {
@@ -257,6 +286,9 @@ func TestRandomPrograms(t *testing.T) {
 	steps := 0
 	for seed := range uint64(1500) {
 		fresh, until := newProgram(New()), 3+int(seed%40)
+		if seed%3 == 0 {
+			fresh.use = useByParts
+		}
 		if seed%4 == 0 {
 			fresh.sim.Trace(&log)
 		}

@@ -45,18 +45,16 @@ type queue struct {
 	head, tail *waiter
 	// ends has the last waiter of each priority but the lowest, highest first.
 	// It finds a place without a walk, and is empty in a plain FIFO queue.
-	ends   []*waiter
-	length count
+	ends      []*waiter
+	length    count
+	uncounted bool // length is not kept
 }
 
 // push adds w behind those of its priority, or ahead of them if w.returning.
 func (q *queue) push(w *waiter, now float64) {
-	q.length.increment(now)
-	q.link(w)
-}
-
-// link is push without the statistics.
-func (q *queue) link(w *waiter) {
+	if !q.uncounted {
+		q.length.increment(now)
+	}
 	prev := q.tail
 	if prev != nil && (prev.priority != w.priority || w.returning) {
 		prev = q.place(w)
@@ -101,11 +99,9 @@ func (q *queue) findEnd(priority float64) (int, bool) {
 }
 
 func (q *queue) remove(w *waiter, now float64) {
-	q.length.add(-1, now)
-	q.unlink(w)
-}
-
-func (q *queue) unlink(w *waiter) {
+	if !q.uncounted {
+		q.length.add(-1, now)
+	}
 	if len(q.ends) > 0 {
 		q.removeEnd(w)
 	}

@@ -67,7 +67,7 @@ func (s *Sim) traceDeadlock() {
 		first, waits = d.processes[0], d.processes[0].waits
 	}
 	line := s.traceAt(zerolog.WarnLevel, "stuck", first)
-	if r, ok := waits[0].source.(*Resource); ok {
+	if r := resourceOf(waits[0]); r != nil {
 		line = line.Str("resource", r.name)
 	}
 	line.Str("waits", text).Send()

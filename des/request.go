@@ -44,25 +44,47 @@ func (q Request) Preempt() Request {
 }
 
 // Acquire waits for the units.
-func (q Request) Acquire(p *Proc) { q.acquire(p, Forever, false) }
+func (q Request) Acquire(p *Proc) { q.acquire(p, Forever, mustWait) }
 
 // AcquireWithin waits for the units for at most patience, and reports whether p
-// got them. Units that come free just as patience runs out are granted.
+// got them. Units that come free just as patience runs out are granted. If the queue
+// is full, it returns false at once.
 func (q Request) AcquireWithin(p *Proc, patience float64) bool {
-	return q.acquire(p, patience, false)
+	return q.acquire(p, patience, mayLeave)
 }
 
-func (q Request) acquire(p *Proc, patience float64, returning bool) bool {
-	s := q.r.sim
+// A queueing says how a request joins the queue.
+type queueing uint8
+
+const (
+	mustWait        queueing = iota // a full queue is an error
+	mayLeave                        // if the queue is full
+	afterPreemption                 // ahead of its equals, even if the queue is full
+)
+
+func (q Request) addWait(p *Proc) *waiter {
+	w := p.addWait(q.r)
+	w.amount, w.priority, w.preempt = float64(q.units), q.priority, q.preempt
+	return w
+}
+
+func (q Request) acquire(p *Proc, patience float64, how queueing) bool {
+	s, returning := q.r.sim, how == afterPreemption
 	p.begin(s)
 	s.checkPatience(patience)
 	if q.take(p, returning) {
 		p.countInstantWait()
 		return true
 	}
+	if !returning && q.r.refuses() {
+		if how == mustWait {
+			q.r.failFull()
+		}
+		return false
+	}
 	w := p.addWait(q.r)
 	w.amount, w.priority, w.preempt, w.returning = float64(q.units), q.priority, q.preempt, returning
-	p.enqueue(q.r.waitQueue(), w, s.now+patience)
+	p.enqueue(q.r.join(), w, s.now+patience)
 	switch b := s.dispatch(p); { // suspend, inlined by hand: see swap
 	case b == nil:
 	case b.flip():
@@ -80,7 +102,8 @@ func (q Request) TryAcquire(p *Proc) bool { return q.take(p, false) }
 
 // AcquireFunc is AcquireWithin for callbacks. It returns at once; fn is called
 // later, in an event of its own, when the units are granted or patience (which
-// may be [Forever]) runs out. To save that event, call TryAcquire first. Units
+// may be [Forever]) runs out or the queue is full.
+// To save that event, call TryAcquire first. Units
 // held by callbacks are released with a nil *Proc, and are never preempted.
 func (q Request) AcquireFunc(patience float64, id int, fn func(id int, granted bool)) {
 	s := q.r.sim
@@ -94,39 +117,16 @@ func (q Request) AcquireFunc(patience float64, id int, fn func(id int, granted b
 	w := s.newWaiter(nil)
 	w.source, w.amount, w.priority, w.preempt, w.returning = q.r, float64(q.units), q.priority, q.preempt, false
 	w.id, w.reply = id, fn
-	if w.satisfied = q.take(nil, false); w.satisfied {
+	if w.satisfied = q.take(nil, false); w.satisfied || q.r.refuses() {
 		s.future.add(&w.event, s.now, rankOrdinary)
 		return
 	}
-	q.r.waitQueue().push(w, s.now)
+	q.r.join().push(w, s.now)
 	if t := s.now + patience; t < Forever {
 		s.future.add(&w.event, t, rankDeadline)
 	}
 	if s.log != nil {
 		s.trace("wait", nil).Int("id", id).Strs("for", []string{q.r.describe(w)}).Send()
-	}
-}
-
-// Use acquires the units, holds them for d and releases them. If they are
-// preempted, p queues again, ahead of others of its priority, and resumes what
-// is left. Any other interrupt releases the units and unwinds as usual.
-func (q Request) Use(p *Proc, d float64) {
-	if !q.r.sim.validDelay(d) {
-		q.r.sim.failDelay("Use", d)
-	}
-	for returning := false; ; returning = true {
-		q.acquire(p, Forever, returning)
-		grant := p.grants
-		in := p.Try(func() { p.Hold(d) })
-		lost := in != nil && in.grant == grant
-		q.r.Release(p)
-		switch {
-		case in != nil && !lost:
-			panic(in)
-		case in == nil || in.Remaining == 0:
-			return
-		}
-		d = in.Remaining
 	}
 }
 
@@ -155,7 +155,7 @@ func (q Request) take(p *Proc, returning bool) bool {
 		return false
 	}
 	r.use(r)
-	if head := r.queue.head; head != nil && (head.priority > q.priority || head.priority == q.priority && !returning) {
+	if r.heldUp(q.priority, returning) {
 		return false
 	}
 	units := float64(q.units)

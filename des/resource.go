@@ -20,10 +20,16 @@ type Resource struct {
 	holders  queue // grants to processes; the last is the first to be preempted
 	unowned  int   // units held by callbacks
 
+	queueLimit float64
+	group      *Servers // that it is one of, or nil
+	number     int      // in that group
+	idleSince  float64  // for that group's choice
+
 	start     float64
 	requests  int64
 	granted   int64
 	preempted int64
+	refused   int64
 	waited    float64
 
 	setCapacity func(int) // SetCapacity, bound once
@@ -42,7 +48,8 @@ const Unlimited = math.MaxInt32
 
 // NewResource returns a resource with capacity units, all free.
 func NewResource(s *Sim, name string, capacity int) *Resource {
-	r := &Resource{component: component{sim: s, name: name, argsErr: capacityError(capacity)}, initial: capacity}
+	r := &Resource{component: component{sim: s, name: name, argsErr: capacityError(capacity)}, initial: capacity, queueLimit: Unlimited}
+	r.holders.uncounted = true
 	r.capacity.value, r.mostCapacity = float64(capacity), float64(capacity)
 	r.made(r)
 	return r
@@ -52,8 +59,8 @@ func (r *Resource) reset() {
 	r.queue.reset(r.sim)
 	*r = Resource{
 		component: r.component, initial: r.initial, capacity: level{value: float64(r.initial)},
-		queue: r.queue, holders: queue{ends: r.holders.ends}, setCapacity: r.setCapacity, holds: r.holds,
-		mostCapacity: float64(r.initial),
+		queue: r.queue, holders: queue{ends: r.holders.ends, uncounted: true}, setCapacity: r.setCapacity, holds: r.holds,
+		mostCapacity: float64(r.initial), queueLimit: Unlimited, group: r.group, number: r.number,
 	}
 }
 
@@ -80,13 +87,24 @@ func (r *Resource) Busy() int { return int(r.busy.value) }
 // Waiting returns the number of requests in the queue.
 func (r *Resource) Waiting() int { return r.queue.len() }
 
+// SetQueueLimit lets at most n requests wait, until Reset; 0 makes a loss system. A request
+// that finds the queue full is refused: the methods that end in Within return false at
+// once, AcquireFunc calls back with false, and any other wait fails the run.
+func (r *Resource) SetQueueLimit(n int) {
+	if r.use(r); n < 0 {
+		r.failf("the limit of its queue is %d; it must be 0 or more", n)
+	}
+	r.queueLimit = float64(n)
+}
+
 // Acquire waits for a unit.
-func (r *Resource) Acquire(p *Proc) { Request{r: r, units: 1}.acquire(p, Forever, false) }
+func (r *Resource) Acquire(p *Proc) { Request{r: r, units: 1}.acquire(p, Forever, mustWait) }
 
 // AcquireWithin waits for a unit for at most patience, and reports whether p
-// got it. A unit that comes free just as patience runs out is granted.
+// got it. A unit that comes free just as patience runs out is granted. If the queue
+// is full, it returns false at once.
 func (r *Resource) AcquireWithin(p *Proc, patience float64) bool {
-	return Request{r: r, units: 1}.acquire(p, patience, false)
+	return Request{r: r, units: 1}.acquire(p, patience, mayLeave)
 }
 
 // TryAcquire takes a unit if that needs no wait, and reports whether it did.
@@ -100,6 +118,11 @@ func (r *Resource) AcquireFunc(patience float64, id int, fn func(id int, granted
 
 // Use acquires a unit, holds it for d and releases it: see [Request.Use].
 func (r *Resource) Use(p *Proc, d float64) { r.one().Use(p, d) }
+
+// UseWithin is like Use, but can give up: see [Request.UseWithin].
+func (r *Resource) UseWithin(p *Proc, d, patience float64) (waited float64, served bool) {
+	return Request{r: r, units: 1}.use(p, d, patience, holdAtOnce)
+}
 
 // Acquired is the case that a unit is granted.
 func (r *Resource) Acquired() Case { return r.one().Acquired() }
@@ -173,6 +196,8 @@ type ResourceStats struct {
 	// Counts of requests: granted, given up or interrupted in the queue, and
 	// preempted after a grant.
 	Granted, Abandoned, Preempted int64
+	// Refused counts the requests that found the queue full.
+	Refused int64
 }
 
 // Stats returns the statistics up to now.
@@ -190,6 +215,7 @@ func (r *Resource) Stats() ResourceStats {
 		Granted:      r.granted,
 		Abandoned:    r.requests - r.granted - int64(r.Waiting()),
 		Preempted:    r.preempted,
+		Refused:      r.refused,
 	}
 }
 
@@ -204,18 +230,24 @@ func (r *Resource) restart(from float64) {
 	r.busy.restart(r.start)
 	r.capacity.restart(r.start)
 	r.queue.length.restart(r.start)
-	r.requests, r.granted, r.preempted, r.waited = int64(r.Waiting()), 0, 0, 0
+	r.requests, r.granted, r.preempted, r.refused, r.waited = int64(r.Waiting()), 0, 0, 0, 0
 }
 
 func (r *Resource) usage() (usage, bool) {
-	now := r.sim.now
+	now, kind := r.sim.now, "resource"
+	if r.group != nil {
+		kind = "server"
+	}
 	return usage{
-		Kind: "resource", Name: r.name, Time: now - r.start, Busy: r.busy.integral(now), Capacity: r.capacity.integral(now),
+		Kind: kind, Name: r.name, Time: now - r.start, Busy: r.busy.integral(now), Capacity: r.capacity.integral(now),
 		Queue: r.queue.length.integral(now), MaxQueue: r.queue.length.peak, Waited: r.waited, Served: float64(r.granted),
 	}, true
 }
 
 func (r *Resource) addState(n *snapshot) {
+	if r.group != nil {
+		return
+	}
 	n.add(&r.component, &resourceQuantities, r.busy.value, float64(max(0, r.Capacity()-r.Busy())), r.queue.length.value)
 }
 
@@ -229,10 +261,33 @@ func (r *Resource) try(w *waiter) bool {
 	return Request{r, int(w.amount), w.priority, w.preempt}.take(w.proc, w.returning)
 }
 
-// waitQueue is called once for each request that has to wait, so it counts them.
+// waitQueue is for a Case, which has no way to report a full queue.
 func (r *Resource) waitQueue() *queue {
+	if r.full() {
+		r.failFull()
+	}
+	return r.join()
+}
+
+// join is called once for each request that has to wait, so it counts them.
+func (r *Resource) join() *queue {
 	r.requests++
 	return &r.queue
+}
+
+func (r *Resource) full() bool { return r.queue.length.value >= r.queueLimit }
+
+// refuses reports whether a request that would have to wait finds the queue full, and counts it if so.
+func (r *Resource) refuses() bool {
+	if !r.full() {
+		return false
+	}
+	r.refused++
+	return true
+}
+
+func (r *Resource) failFull() {
+	r.failf("its queue is full; ask with a method that ends in Within, which then returns false, and a patience of des.Forever")
 }
 
 func (r *Resource) describe(w *waiter) string {

@@ -206,7 +206,7 @@ func (s *Sim) dropEvents() {
 		switch w := x.event.waiter; {
 		case w == nil:
 			s.freeEvent(x.event)
-		case w.queue == nil: // else its queue frees it
+		case w.queue == nil && w.proc == nil: // else its queue frees it, or its process keeps it
 			s.freeWaiter(w)
 		}
 	}

@@ -30,6 +30,7 @@ var (
 	storeQuantities     = quantities{"items", "getters", "putters"}
 	containerQuantities = quantities{"level", "getters", "putters"}
 	gaugeQuantities     = quantities{"value"}
+	sourceQuantities    = quantities{2: "next_arrival"}
 	holdQuantities      = quantities{"holds", "hold_sum", "hold_min"}
 	deadlineQuantities  = quantities{"deadlines", "deadline_sum", "deadline_min"}
 )
@@ -129,6 +130,11 @@ func (s *Sim) groupOf(x entry) *variables {
 			}
 		}
 		return n.group(p.name, &deadlineQuantities)
+	case rank == rankArrival:
+		if v := &p.source.state; v.epoch != n.epoch {
+			n.locate(v, p.name, &sourceQuantities)
+		}
+		return &p.source.state
 	case rank != rankOrdinary || e.waiter != nil:
 		return nil
 	case p == nil:
@@ -137,6 +143,9 @@ func (s *Sim) groupOf(x entry) *variables {
 		return nil
 	case p.grants != nil && p.grants.queue != nil:
 		r := p.grants.resource
+		if r.group != nil {
+			r = &r.group.all
+		}
 		if r.holds.epoch != n.epoch {
 			n.locate(&r.holds, r.name, &holdQuantities)
 		}

@@ -18,6 +18,7 @@ type Store[T any] struct {
 	room     int  // while items is shorter than this, a put is no more than an append
 	cells    []*T // spare places for the item of a waiter
 	takers   takers
+	batching *batching
 }
 
 // NewStore returns an empty first-in, first-out store for up to capacity items,
@@ -187,6 +188,10 @@ func (st *Store[T]) insert(item T) {
 		st.items = slices.Insert(st.items, st.head+i, item)
 	}
 	st.contents.increment(st.sim.now)
+	if st.batching != nil {
+		st.room = 0 // so that every put comes this way
+		st.batching.filled.Notify()
+	}
 }
 
 func (st *Store[T]) popFront() (item T) {
@@ -199,13 +204,18 @@ func (st *Store[T]) popFront() (item T) {
 // take removes the next item that matches, from the store or else from a putter
 // that waits for room.
 func (st *Store[T]) take(match func(T) bool) (item T, ok bool) {
-	st.use(st)
-	if p := st.sim.current; p == nil || p.serial != st.takers.latest.serial {
-		st.takers.note(p)
-	}
 	i := st.head
 	for match != nil && i < len(st.items) && !match(st.items[i]) {
 		i++
+	}
+	return st.takeAt(i, match)
+}
+
+// takeAt removes items[i]. If there is none, it takes the item of the first putter that matches.
+func (st *Store[T]) takeAt(i int, match func(T) bool) (item T, ok bool) {
+	st.use(st)
+	if p := st.sim.current; p == nil || p.serial != st.takers.latest.serial {
+		st.takers.note(p)
 	}
 	putter := st.putters.head
 	if i < len(st.items) {

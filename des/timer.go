@@ -91,11 +91,13 @@ func (s *Sim) runCallbacks(e *event) (next *Proc) {
 		case e.callID != nil:
 			s.freeEvent(e)
 			e.callID(e.id)
-		case e.waiter != nil:
-			s.answer(e.waiter)
-		default:
+		case e.waiter == nil:
 			s.freeEvent(e)
 			e.call()
+		case e.waiter.proc == nil:
+			s.answer(e.waiter)
+		case !e.waiter.proc.continueUse():
+			return e.waiter.proc
 		}
 		if !s.nextEventReady() && !s.prepare() {
 			return &s.caller

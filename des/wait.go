@@ -31,6 +31,8 @@ type Case struct {
 	serial    uint64  // of the process whose end is awaited
 	preempt   bool
 	returning bool // after preemption
+	joint     bool // one of an AcquireAll
+	onGrant   onGrant
 	// A queue serves stores of every item type, so these two cannot be typed.
 	item   any // a *T to fill, or to put
 	filter any // a func(T) bool for a store, a func() bool for a signal
@@ -113,7 +115,8 @@ func (p *Proc) addWait(from waitable) *waiter {
 	}
 	p.waits = p.waits[:n+1]
 	w := p.waits[n]
-	w.source, w.priority, w.returning, w.filter = from, 0, false, nil
+	w.source, w.priority, w.filter = from, 0, nil
+	w.returning, w.joint, w.onGrant = false, false, wakeUp
 	w.since, w.satisfied = p.sim.now, false
 	return w
 }
@@ -122,6 +125,7 @@ func (p *Proc) growWaits() {
 	p.waits = slices.Grow(p.waits, 1)
 	for i, all := len(p.waits), p.waits[:cap(p.waits)]; i < len(all); i++ {
 		all[i] = &waiter{proc: p}
+		all[i].event.waiter = all[i]
 	}
 }
 
@@ -199,18 +203,27 @@ func (p *Proc) resume() {
 func (s *Sim) satisfy(w *waiter) {
 	w.queue.remove(w, s.now)
 	w.satisfied = true
-	p := w.proc
-	if p == nil {
+	switch p := w.proc; {
+	case p == nil:
 		s.future.cancel(&w.event)
-		s.future.add(&w.event, s.now, rankOrdinary)
-	} else if p.needed--; p.needed == 0 {
-		p.resume()
+	case w.onGrant != wakeUp:
+		if s.future.cancel(&p.wake); w.onGrant == holdAtOnce && p.continueUse() {
+			s.events++
+			return
+		}
+		p.state = ready
+	default:
+		if p.needed--; p.needed == 0 {
+			p.resume()
+		}
+		return
 	}
+	s.future.add(&w.event, s.now, rankOrdinary)
 }
 
-// answer calls back w, which was satisfied or has run out of patience.
+// answer calls back w, which was satisfied, has run out of patience or found the queue full.
 func (s *Sim) answer(w *waiter) {
-	if !w.satisfied {
+	if w.queue != nil {
 		w.queue.remove(w, s.now)
 		if s.log != nil {
 			s.trace("give up", nil).Int("id", w.id).Send()

@@ -37,7 +37,7 @@ type (
 
 // Watch lets the runner of a model see the Sim, and makes it a model.Kernel.
 // Models do not call it: model.Sim does. A nil w ends the watch.
-func (s *Sim) Watch(w watcher) view {
+func (s *Sim) Watch(w watcher) view { //nolint:revive // view is an alias of model.KernelView
 	if s.watcher = w; w != nil {
 		s.snapshot.numberBy(w)
 	}

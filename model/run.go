@@ -69,6 +69,13 @@ func (r *Run) Log() *zerolog.Logger { return &r.log }
 func (r *Run) Traced() bool { return r.log.GetLevel() != zerolog.Disabled }
 
 func (r *Run) position(output string) int {
+	if outputs := r.runner.spec.Outputs; len(outputs) <= 8 { // faster than a hash
+		for i := range outputs {
+			if outputs[i].Name == output {
+				return i
+			}
+		}
+	}
 	i, ok := r.runner.positions[output]
 	if !ok {
 		_, err := r.runner.spec.Output(output)

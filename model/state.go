@@ -5,11 +5,12 @@ import "slices"
 // A Variable names one number of a run's state. Things of one name are added together.
 // A *des.Sim has these:
 //
-//	a resource                       busy, free, waiting
+//	a resource, or servers           busy, free, waiting
 //	a store                          items, getters, putters
 //	a container                      level, getters, putters
 //	a gauge                          value
-//	a resource, process or source,   holds, hold_sum, hold_min
+//	a source                         next_arrival (the time left)
+//	a resource, a process,           holds, hold_sum, hold_min
 //	or "callbacks"
 //	a resource or a process          deadlines, deadline_sum, deadline_min
 //

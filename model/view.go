@@ -159,7 +159,8 @@ func (r *Run) Faults() []Fault { return r.faults }
 // [Window]. Estimate by ratios of their means: the utilisation is Busy / Capacity,
 // the mean queue Queue / Time and the mean wait Waited / Served.
 type Usage = struct {
-	// Kind is "resource", "store" or "container". A row of the Kind "unlisted" says
+	// Kind is "resource", "store", "container", or "server" for one server of a
+	// resource that has its own row. A row of the Kind "unlisted" says
 	// that the run had too many of them, and that Served are left out.
 	Kind, Name string
 	Time       float64

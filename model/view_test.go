@@ -9,6 +9,7 @@ import (
 
 	"github.com/desrun/desrun/des"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/randstream"
 )
 
 func simSpec(run func(*model.Run) error, outputs ...string) model.Spec {
@@ -152,15 +153,23 @@ func TestStateHasTheVariablesAskedFor(t *testing.T) {
 			sim.SpawnID("sleeper", id, func(p *des.Proc, id int) { p.Hold(float64(id + 2)) })
 		}
 		sim.Spawn("caller", func(p *des.Proc) { closed.AcquireWithin(p, 4) })
+		sim.Source("door", func() float64 { return 9 }, func(*des.Proc, int) {}).Limit(1)
+		sim.Spawn("nurse", func(p *des.Proc) {
+			staff := des.NewServers(sim, "staff", 3)
+			staff.Acquire(p)
+			p.Hold(6)
+			staff.Release(p)
+		})
 		sim.At(1, func() { got = slices.Clone(r.State()) })
 		return sim.Run()
 	}, "y"))
 	mustRun(t, runner, 0)
 	runner.SetView(model.View{Variables: []model.Variable{
 		{"own", "level"}, {"sleeper", "hold_sum"}, {"sleeper", "hold_min"}, {"none", "busy"}, {"closed", "deadline_min"},
+		{"door", "next_arrival"}, {"staff", "free"}, {"staff", "hold_sum"},
 	}})
 	mustRun(t, runner, 0)
-	same(t, got, 7, 5050, 1, 0, 3)
+	same(t, got, 7, 5050, 1, 0, 3, 8, 2, 5)
 }
 
 func faultsOf(t *testing.T, until float64, build func(*des.Sim)) string {
@@ -242,10 +251,27 @@ func TestFaults(t *testing.T) {
 			r.TryAcquire(nil)
 			r.AcquireFunc(des.Forever, 7, func(int, bool) {})
 		}, "callback 7 waits", ""},
+		"a skill that nobody has": {func(sim *des.Sim) {
+			sim.Spawn("job", func(p *des.Proc) { des.NewServers(sim, "staff", 2).Skilled(func(int) bool { return false }).Acquire(p) })
+		}, `one of "staff"`, `one of "staff"`},
+		"servers who have gone home": {func(sim *des.Sim) {
+			staff := des.NewServers(sim, "staff", 1)
+			staff.Server(0).SetCapacity(0)
+			sim.Spawn("job", func(p *des.Proc) { staff.Acquire(p) })
+		}, "", ""},
 		"no release": {func(sim *des.Sim) {
 			r := des.NewResource(sim, "r", 1)
 			sim.Spawn("job", r.Acquire)
 		}, `unreleased: "job" ended without releasing "r"`, "unreleased"},
+		"a batch and a rush hour": {func(sim *des.Sim) {
+			for name, rates := range map[string][]des.Rate{
+				"batch": {{Length: 1e-3, Rate: 1e5}, {Length: 19, Rate: 2}},
+				"rush":  {{Length: 15, Rate: 5}, {Length: 4, Rate: 50}},
+			} {
+				r := des.NewResource(sim, name, 10)
+				sim.Source(name, func() float64 { return 1 }, func(p *des.Proc, _ int) { r.Use(p, 1) }).RepeatRates(rates...).Until(19)
+			}
+		}, "", ""},
 		"idle servers": {func(sim *des.Sim) {
 			r, jobs := des.NewResource(sim, "r", 1), des.NewStore[int](sim, "jobs", 1)
 			server := sim.Spawn("server", func(p *des.Proc) { r.Acquire(p); jobs.Get(p) })
@@ -299,4 +325,21 @@ func TestAnObservationMustBeFinite(t *testing.T) {
 	runner.SetView(model.View{Observe: func(string, float64, float64) {}})
 	_, err := runner.Run(0)
 	wantError(t, err, `observation "wait" is NaN`)
+}
+
+// BenchmarkState gives the time of a snapshot of a busy queue.
+func BenchmarkState(b *testing.B) {
+	runner, err := model.NewRunner(mm1(0.9, func(*model.Run, float64) {}), randstream.Generator{})
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer runner.Close()
+	runner.SetView(model.View{Every: 400, Sample: func(r *model.Run, time float64) {
+		for time == 400 && b.Loop() {
+			r.State()
+		}
+	}})
+	if _, err := runner.Run(0); err != nil {
+		b.Fatal(err)
+	}
 }

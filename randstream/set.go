@@ -88,6 +88,13 @@ func (set *Set) At(i int) *Stream { return &set.streams[i] }
 
 // Stream returns the stream of that name.
 func (set *Set) Stream(name string) (*Stream, error) {
+	if len(set.streams) <= 8 { // faster than a hash, for a model that asks at each draw
+		for i := range set.streams {
+			if s := &set.streams[i]; s.spec.Name == name {
+				return s, nil
+			}
+		}
+	}
 	if s, ok := set.byName[name]; ok {
 		return s, nil
 	}

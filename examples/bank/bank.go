@@ -26,26 +26,16 @@ func (b Bank) Spec() (model.Spec, error) {
 }
 
 func (b Bank) run(r *model.Run) error {
-	sim := des.New()
-	defer sim.Close()
-	sim.Trace(r.Log())
+	sim := model.Sim(r, des.New)
 	tellers := des.NewResource(sim, "tellers", b.Tellers)
-	customer := func(p *des.Proc, id int) {
-		arrived := p.Now()
-		served := tellers.AcquireWithin(p, r.Stream("patience").At(id))
-		r.Add("waited", p.Now()-arrived)
+	gap, service, patience := r.Stream("gap"), r.Stream("service"), r.Stream("patience")
+	sim.Source("customer", gap.Next, func(p *des.Proc, id int) {
+		wait, served := tellers.UseWithin(p, service.At(id), patience.At(id))
+		r.Add("waited", wait)
+		r.Observe("wait", wait)
 		if !served {
 			r.Add("reneged", 1)
-			return
 		}
-		defer tellers.Release(p)
-		p.Hold(r.Stream("service").At(id))
-	}
-	sim.Spawn("door", func(p *des.Proc) {
-		for id := range 200 {
-			p.Hold(r.Stream("gap").Next())
-			sim.SpawnID("customer", id, customer)
-		}
-	})
+	}).Limit(200)
 	return sim.Run()
 }

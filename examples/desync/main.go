@@ -1,4 +1,4 @@
-// Desync shows common random numbers falling out of step, and the mend:
+// Desync shows common random numbers falling out of step, and how to fix it:
 //
 //	go run ./examples/desync --check-sync
 //	go run ./examples/desync --check-sync --set reading=entity

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/desrun/desrun/des"
 	"github.com/desrun/desrun/dist"
@@ -37,21 +36,13 @@ func (d Department) Spec() (model.Spec, error) {
 		return model.Spec{}, fmt.Errorf("doctors has %d shifts and arrivals has %d; give both for each shift", len(d.Doctors), len(d.Arrivals))
 	}
 	length := 24 / float64(len(d.Doctors))
-	shifts := make([]des.Shift, len(d.Doctors))
+	shifts, rates := make([]des.Shift, len(d.Doctors)), make([]des.Rate, len(d.Doctors))
 	for i, n := range d.Doctors {
-		shifts[i] = des.Shift{Length: length, Capacity: n}
-	}
-	edges := make([]float64, d.Days*len(shifts)+1)
-	for i := range edges {
-		edges[i] = float64(i) * length
-	}
-	process, err := dist.NewPoissonProcess(edges, slices.Repeat(d.Arrivals, d.Days))
-	if err != nil {
-		return model.Spec{}, fmt.Errorf("arrivals: %w", err)
+		shifts[i], rates[i] = des.Shift{Length: length, Capacity: n}, des.Rate{Length: length, Rate: d.Arrivals[i]}
 	}
 	return model.Spec{
 		Name: "emergency", Summary: "An emergency department with triage and shifts", Example: "triage=fifo",
-		Run: func(r *model.Run) error { return d.run(r, process, shifts) },
+		Run: func(r *model.Run) error { return d.run(r, rates, shifts) },
 		Streams: []randstream.Spec{
 			{Name: "gap", Dist: dist.Exponential(1)},
 			{Name: "urgent", Dist: dist.Bernoulli(d.Urgent)},
@@ -68,10 +59,8 @@ func (d Department) Spec() (model.Spec, error) {
 	}, nil
 }
 
-func (d Department) run(r *model.Run, process *dist.PoissonProcess, shifts []des.Shift) error {
-	sim := des.New()
-	defer sim.Close()
-	sim.Trace(r.Log())
+func (d Department) run(r *model.Run, rates []des.Rate, shifts []des.Shift) error {
+	sim := model.Sim(r, des.New)
 	gap, urgent, treatment := r.Stream("gap"), r.Stream("urgent"), r.Stream("treatment")
 	doctors := des.NewResource(sim, "doctors", 0)
 	doctors.RepeatShifts(shifts...)
@@ -91,19 +80,11 @@ func (d Department) run(r *model.Run, process *dist.PoissonProcess, shifts []des
 		needs := treatment.At(id)
 		earliest := p.Now() + needs
 		doctor.Use(p, needs)
+		wait := p.Now() - earliest // which includes any wait after a preemption
 		r.Add(count, 1)
-		r.Add(waited, p.Now()-earliest) // which includes any wait after a preemption
+		r.Add(waited, wait)
+		r.Observe("wait", wait)
 	}
-	sim.Spawn("door", func(p *des.Proc) {
-		arrivals := process.Start(1)
-		for id := 0; ; id++ {
-			t, open := arrivals.Next(gap.Next())
-			if !open {
-				return
-			}
-			p.HoldUntil(t)
-			sim.SpawnID("patient", id, patient)
-		}
-	})
+	sim.Source("patient", gap.Next, patient).RepeatRates(rates...).Until(r.Length(24 * float64(d.Days)))
 	return sim.Run()
 }

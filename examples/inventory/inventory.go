@@ -55,9 +55,7 @@ func (v Inventory) Spec() (model.Spec, error) {
 }
 
 func (v Inventory) run(r *model.Run) error {
-	sim := des.New()
-	defer sim.Close()
-	sim.Trace(r.Log())
+	sim := model.Sim(r, des.New)
 	stock, backlog := des.NewGauge(sim, "stock"), des.NewGauge(sim, "backlog")
 	receive := func(items float64) {
 		net := stock.Value() - backlog.Value() + items
@@ -67,16 +65,13 @@ func (v Inventory) run(r *model.Run) error {
 	position, spent := float64(v.Target), 0.0
 	receive(position)
 
-	sim.Spawn("customers", func(p *des.Proc) {
-		gap, size := r.Stream("gap"), r.Stream("size")
-		for {
-			p.Hold(gap.Next())
-			items := size.Next()
-			r.Add("demand", items)
-			r.Add("filled", min(items, stock.Value()))
-			position -= items
-			receive(-items)
-		}
+	gap, size := r.Stream("gap"), r.Stream("size")
+	sim.Source("customer", gap.Next, func(*des.Proc, int) {
+		items := size.Next()
+		r.Add("demand", items)
+		r.Add("filled", min(items, stock.Value()))
+		position -= items
+		receive(-items)
 	})
 	sim.Spawn("buyer", func(p *des.Proc) {
 		for month := range v.Months {

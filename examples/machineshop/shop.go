@@ -58,9 +58,7 @@ func (s Shop) Spec() (model.Spec, error) {
 }
 
 func (s Shop) run(r *model.Run) error {
-	sim := des.New()
-	defer sim.Close()
-	sim.Trace(r.Log())
+	sim := model.Sim(r, des.New)
 	broken := des.NewGauge(sim, "broken")
 	repairers := des.NewResource(sim, "repairers", s.Repairers)
 	urgently := repairers.Priority(1)
@@ -72,7 +70,7 @@ func (s Shop) run(r *model.Run) error {
 		part, life, repair := r.Stream(own("part", id)), r.Stream(own("life", id)), r.Stream(own("repair", id))
 		self := p.Handle()
 		breakDown := func() { self.Interrupt(nil) }
-		mend := func(*des.Interrupt) {
+		fix := func(*des.Interrupt) {
 			broken.Add(1)
 			urgently.Use(p, repair.Next())
 			broken.Add(-1)
@@ -80,7 +78,7 @@ func (s Shop) run(r *model.Run) error {
 		}
 		sim.After(life.Next(), breakDown)
 		for {
-			p.Work(part.Next(), mend) // the part is resumed after each repair
+			p.Work(part.Next(), fix) // the part is resumed after each repair
 			r.Add("parts", 1)
 		}
 	}
@@ -96,7 +94,7 @@ func (s Shop) run(r *model.Run) error {
 		sim.SpawnID("chores", id, chores)
 	}
 
-	err := sim.RunUntil(s.Hours)
+	err := sim.RunUntil(r.Length(s.Hours))
 	r.Set("broken", broken.Mean())
 	return err
 }
