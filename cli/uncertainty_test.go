@@ -91,7 +91,7 @@ func (m noisyMean) Spec() (model.Spec, error) {
 }
 
 func TestInputVarianceLeavesOutSimulationNoise(t *testing.T) {
-	const n, seeds = 100, 12
+	const n, seeds = 100, 16
 	path, variance := savedTimes(t, rand.New(rand.NewPCG(8, 8)), n)
 	var sum, squares float64
 	for seed := range seeds {

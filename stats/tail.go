@@ -16,12 +16,10 @@ import (
 // The test is Hill's estimate of the tail index, on at most the top 3√n values.
 func HeavyTail(largest []float64, centre float64, n int64) bool {
 	const fewest = 10
-	top := slices.Sorted(slices.Values(largest))
+	top := slices.DeleteFunc(slices.Clone(largest), func(x float64) bool { return !(x > centre) })
+	slices.Sort(top)
 	slices.Reverse(top)
 	k := min(len(top)-1, int(3*math.Sqrt(float64(n))), int(n/10))
-	for k >= fewest && !(top[k] > centre) {
-		k--
-	}
 	if k < fewest {
 		return false
 	}

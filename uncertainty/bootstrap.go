@@ -5,14 +5,15 @@
 // estimate moves in a small study under common random numbers. Every resample is run
 // on two independent seeds. What the two moves have in common is due to the data, so
 // their covariance is the input variance, free of the noise of the small studies.
+//
+// A resample holds no value that was not observed. So further small studies lengthen
+// each sample's tail, and the interval is widened on the side to which that moves it.
 package uncertainty
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/fnv"
 	"math"
 	"runtime"
 	"slices"
@@ -37,8 +38,14 @@ const (
 	fewestRuns, enoughRuns = 2, 8 // in a small study
 	enoughBeyond           = 5    // of its runs beyond a quantile
 
-	label        = "input uncertainty"
-	noResampling = -1
+	label = "input uncertainty"
+)
+
+// The places of a group's small studies: the original data, a longer tail, and then the resamples.
+const (
+	originalPlace = iota
+	tailPlace
+	firstResample
 )
 
 // Bootstrap describes a study whose models were built from observations.
@@ -60,7 +67,8 @@ type design struct {
 }
 
 func (d design) resamples() int   { return groups * d.inGroup }
-func (d design) totalRuns() int64 { return seedsPerGroup * groups * int64(d.inGroup+1) * d.runs }
+func (d design) totalRuns() int64 { return seedsPerGroup * groups * int64(d.places()) * d.runs }
+func (d design) places() int      { return firstResample + d.inGroup }
 
 // runsToReach returns the runs that a small study needs to see beyond a quantile.
 func runsToReach(q float64) int64 { return int64(math.Ceil(enoughBeyond / min(q, 1-q))) }
@@ -72,24 +80,43 @@ func newDesign(reps int64, quantiles []experiment.Quantile) design {
 		want = max(want, runsToReach(q.Q))
 	}
 	for d := (design{inGroup: mostInGroup}); ; d.inGroup-- {
-		d.runs = max(fewestRuns, relativeCost*reps/(seedsPerGroup*groups*int64(d.inGroup+1)))
+		d.runs = max(fewestRuns, relativeCost*reps/(seedsPerGroup*groups*int64(d.places())))
 		if d.runs >= want || d.inGroup == fewestInGroup {
 			return d
 		}
 	}
 }
 
-// moves holds how far each estimate moved, by seed, then estimate, then resample.
-type moves [seedsPerGroup][][]float64
+// moves holds how far an estimate moved from that of the original data, on each seed.
+type moves struct {
+	resampled  [seedsPerGroup][]float64 // by resample
+	longerTail [seedsPerGroup][]float64 // by group
+	varied     bool                     // it ever differed between small studies
+}
 
-// run makes the small studies. It also reports which estimates ever differed between them.
-func (b Bootstrap) run(ctx context.Context, d design, estimates []experiment.Estimate) (m moves, varied []bool, err error) {
+// less returns the moves of the difference of two estimates. The zero moves are those of a constant.
+func (m moves) less(other moves) (d moves) {
+	minus := func(x, y []float64) []float64 {
+		difference := make([]float64, max(len(x), len(y)))
+		copy(difference, x)
+		for i := range y {
+			difference[i] -= y[i]
+		}
+		return difference
+	}
+	for seed := range seedsPerGroup {
+		d.resampled[seed], d.longerTail[seed] = minus(m.resampled[seed], other.resampled[seed]), minus(m.longerTail[seed], other.longerTail[seed])
+	}
+	return d
+}
+
+// run makes the small studies. It returns the moves of each estimate.
+func (b Bootstrap) run(ctx context.Context, d design, data samples, estimates []experiment.Estimate) ([]moves, error) {
 	type outcome struct {
 		values [seedsPerGroup][]float64
 		err    error
 	}
-	// Each group's first place is for the original data.
-	outcomes := make([]outcome, groups*(d.inGroup+1))
+	outcomes := make([]outcome, groups*d.places())
 	var pool errgroup.Group
 	pool.SetLimit(runtime.GOMAXPROCS(0))
 	if b.Study.Workers > 0 {
@@ -105,11 +132,18 @@ func (b Bootstrap) run(ctx context.Context, d design, estimates []experiment.Est
 			break // those before it still finish, so the error is the same for any workers
 		}
 		pool.Go(func() error {
-			o, group, resample := &outcomes[i], i/(d.inGroup+1), i
-			if i%(d.inGroup+1) == 0 {
-				resample = noResampling
+			o, group := &outcomes[i], i/d.places()
+			switch i % d.places() {
+			case originalPlace:
+				o.values, o.err = b.rerun(ctx, group, unchanged, d.runs, estimates)
+			case tailPlace:
+				if o.values, o.err = b.rerun(ctx, group, data.lengthen(group, true), d.runs, estimates); o.err != nil {
+					// The model may refuse a value beyond those observed, such as a probability above 1.
+					o.values, o.err = b.rerun(ctx, group, data.lengthen(group, false), d.runs, estimates)
+				}
+			default:
+				o.values, o.err = b.rerun(ctx, group, func(sample []float64) []float64 { return b.resample(sample, i) }, d.runs, estimates)
 			}
-			o.values, o.err = b.rerun(ctx, group, resample, d.runs, estimates)
 			mu.Lock()
 			defer mu.Unlock()
 			if done, failed = done+1, failed || o.err != nil; b.OnProgress != nil {
@@ -119,29 +153,32 @@ func (b Bootstrap) run(ctx context.Context, d design, estimates []experiment.Est
 		})
 	}
 	if pool.Wait() != nil {
-		return m, nil, outcomes[slices.IndexFunc(outcomes, func(o outcome) bool { return o.err != nil })].err
+		return nil, outcomes[slices.IndexFunc(outcomes, func(o outcome) bool { return o.err != nil })].err
 	}
-	varied = make([]bool, len(estimates))
-	for seed := range m {
-		m[seed] = make([][]float64, len(estimates))
-		for group := range slices.Chunk(outcomes, d.inGroup+1) {
-			for _, o := range group[1:] {
-				for e, x := range o.values[seed] {
-					m[seed][e] = append(m[seed][e], x-group[0].values[seed][e])
-					varied[e] = varied[e] || x != outcomes[0].values[0][e]
+	all := make([]moves, len(estimates))
+	for i, o := range outcomes {
+		place := i % d.places()
+		for seed, values := range o.values {
+			for e, x := range values {
+				m, move := &all[e], x-outcomes[i-place].values[seed][e]
+				m.varied = m.varied || x != outcomes[0].values[0][e]
+				if place == tailPlace {
+					m.longerTail[seed] = append(m.longerTail[seed], move)
+				} else if place >= firstResample {
+					m.resampled[seed] = append(m.resampled[seed], move)
 				}
 			}
 		}
 	}
-	return m, varied, nil
+	return all, nil
 }
 
-// rerun returns the estimates of one resample, on each of its group's seeds.
-func (b Bootstrap) rerun(ctx context.Context, group, resample int, runs int64, like []experiment.Estimate) (values [seedsPerGroup][]float64, err error) {
+// rerun returns the estimates from changed samples, on each of its group's seeds.
+func (b Bootstrap) rerun(ctx context.Context, group int, change func([]float64) []float64, runs int64, like []experiment.Estimate) (values [seedsPerGroup][]float64, err error) {
 	if err := ctx.Err(); err != nil {
 		return values, err
 	}
-	models, err := b.Models(func(sample []float64) []float64 { return b.resample(sample, resample) })
+	models, err := b.Models(change)
 	if err != nil {
 		return values, fmt.Errorf("%s: a resample of the data gives no model: %w", label, err)
 	}
@@ -187,39 +224,10 @@ func (Bootstrap) address(stream string, run, index int) randstream.Address {
 // resample draws from a sample with replacement. The stream is named after the
 // values, so scenarios that use the same data get the same resample, whatever the path.
 func (b Bootstrap) resample(sample []float64, number int) []float64 {
-	if number == noResampling {
-		return sample
-	}
-	hash, word := fnv.New64a(), make([]byte, 8)
-	for _, x := range sample {
-		binary.LittleEndian.PutUint64(word, math.Float64bits(x))
-		hash.Write(word)
-	}
 	drawn := make([]float64, len(sample))
-	b.generator().Fill(drawn, b.address(fmt.Sprint("sample ", hash.Sum64()), number, 0), randstream.AlongIndex)
+	b.generator().Fill(drawn, b.address(fmt.Sprint("sample ", hashOf(sample)), number, 0), randstream.AlongIndex)
 	for i, u := range drawn {
 		drawn[i] = sample[min(int(u*float64(len(sample))), len(sample)-1)]
 	}
 	return drawn
-}
-
-// observations returns the size of the smallest sample.
-func (b Bootstrap) observations() (int, error) {
-	if b.Models == nil {
-		return 0, errors.New(label + ": Models is nil; it must build the scenarios from the observations")
-	}
-	var sizes []int
-	models, err := b.Models(func(sample []float64) []float64 {
-		sizes = append(sizes, len(sample))
-		return sample
-	})
-	switch {
-	case err != nil:
-		return 0, fmt.Errorf("%s: %w", label, err)
-	case len(sizes) == 0 || slices.Min(sizes) == 0:
-		return 0, errors.New(label + ": Models must pass its observations through resample")
-	case len(models) != 1+len(b.Study.Versus):
-		return 0, fmt.Errorf("%s: Models gives %d scenarios and the study has %d", label, len(models), 1+len(b.Study.Versus))
-	}
-	return slices.Min(sizes), nil
 }

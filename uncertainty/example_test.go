@@ -42,6 +42,6 @@ func Example() {
 	fmt.Printf("%s is %.2f, from %.2f to %.2f\n", wait.Metric, wait.Estimate, wait.Low, wait.High)
 	fmt.Println("more data would help most:", variance.Input > variance.Simulation)
 	// Output:
-	// mean_wait is 0.34, from 0.23 to 0.52
+	// mean_wait is 0.34, from 0.21 to 0.60
 	// more data would help most: true
 }

@@ -15,12 +15,13 @@ type spread struct {
 	noise    float64   // the variance of that estimate
 	signal   float64   // the share of the moves' variance that is not noise
 	sorted   []float64 // the moves, shrunk to have that variance
-	n        float64   // observations in the smallest sample
+	tail     tailShift
+	n        float64 // observations in the smallest sample
 }
 
-// newSpread takes an estimate's moves on the two seeds, group after group.
-func newSpread(first, second []float64, observations int) spread {
-	s := spread{n: float64(observations), sorted: make([]float64, len(first))}
+func newSpread(m moves, data samples) spread {
+	first, second := m.resampled[0], m.resampled[1]
+	s := spread{n: float64(data.fewest()), tail: newTailShift(m.longerTail, len(data)), sorted: make([]float64, len(first))}
 	centre1, centre2 := stat.Mean(first, nil), stat.Mean(second, nil)
 	products, size := make([]float64, groups), len(first)/groups
 	for i := range first {
@@ -63,9 +64,10 @@ func (s spread) df(simulation float64) float64 {
 // widen adds the spread to an interval at that level. Each side is widened by
 // itself, by the percentile on that side, since a queue's wait for one responds far
 // more to slower service than to faster. Noise hides the skew, so the normal
-// percentile takes over as far as the moves are noise.
+// percentile takes over as far as the moves are noise. The shift of a longer tail
+// joins each side as one more independent error, of that size at the level 0.95.
 func (s spread) widen(v stats.Interval, level float64) stats.Interval {
-	if s.variance == 0 {
+	if s.variance == 0 && s.tail == (tailShift{}) {
 		return v
 	}
 	if math.IsNaN(s.variance) {
@@ -76,13 +78,14 @@ func (s spread) widen(v stats.Interval, level float64) stats.Interval {
 	z := stats.StudentCritical(math.Inf(1), 1-2*tail)
 	simulation := v.StdError * v.StdError
 	critical := stats.StudentCritical(s.df(simulation), level)
-	side := func(percentile float64) float64 {
-		return critical * (s.signal*max(0, percentile)/z + (1-s.signal)*math.Sqrt(s.variance))
+	perShift := stats.StudentCritical(math.Inf(1), level) / stats.StudentCritical(math.Inf(1), 0.95)
+	side := func(percentile, shift float64) float64 {
+		return math.Hypot(critical*(s.signal*max(0, percentile)/z+(1-s.signal)*math.Sqrt(s.variance)), perShift*shift)
 	}
 	return stats.Interval{
 		Estimate: v.Estimate, StdError: math.Sqrt(simulation + s.variance),
-		Low:  v.Estimate - math.Hypot(v.Estimate-v.Low, side(-s.quantile(tail))),
-		High: v.Estimate + math.Hypot(v.High-v.Estimate, side(s.quantile(1-tail))),
+		Low:  v.Estimate - math.Hypot(v.Estimate-v.Low, side(-s.quantile(tail), s.tail.down)),
+		High: v.Estimate + math.Hypot(v.High-v.Estimate, side(s.quantile(1-tail), s.tail.up)),
 	}
 }
 
@@ -90,4 +93,10 @@ func (s spread) widen(v stats.Interval, level float64) stats.Interval {
 func (s spread) rough(simulation float64) bool {
 	const mostError = 0.5
 	return math.Sqrt(s.noise) > mostError*(s.variance+simulation)
+}
+
+// restsOnTail reports whether values beyond those observed outweigh all other errors.
+func (s spread) restsOnTail(simulation float64) bool {
+	const stdErrors = 8
+	return max(s.tail.down, s.tail.up) > stdErrors*math.Sqrt(s.variance+simulation)
 }

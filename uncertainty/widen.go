@@ -27,7 +27,7 @@ type Variance struct{ Simulation, Input float64 }
 // Widen adds the input uncertainty to every standard error, interval and ranking of
 // the study's result, with any warnings. After an error the result is as it was.
 func (b Bootstrap) Widen(ctx context.Context, result *experiment.Result) (Breakdown, error) {
-	observations, err := b.observations()
+	data, err := b.findSamples()
 	if err != nil {
 		return Breakdown{}, err
 	}
@@ -37,19 +37,19 @@ func (b Bootstrap) Widen(ctx context.Context, result *experiment.Result) (Breakd
 	}
 	before := slices.Clone(result.Estimates)
 	d := newDesign(result.Reps, b.Study.Quantiles)
-	m, varied, err := b.run(ctx, d, before)
+	m, err := b.run(ctx, d, data, before)
 	if err != nil {
 		return Breakdown{}, err
 	}
-	breakdown := Breakdown{Resamples: d.resamples(), Runs: d.totalRuns(), Observations: observations}
+	breakdown := Breakdown{Resamples: d.resamples(), Runs: d.totalRuns(), Observations: data.fewest()}
 	details := map[string]bool{}
 	for _, metric := range spec.Metrics {
 		details[metric.Name] = metric.Detail && metric.Name != result.Metric
 	}
-	var unknown, rough []string
+	warned := map[string][]string{} // the metrics that each warning concerns
 	for i, was := range before {
-		s, e := newSpread(m[0][i], m[1][i], observations), &result.Estimates[i]
-		if !varied[i] && was.StdError > 0 { // too rare for the small studies to see
+		s, e := newSpread(m[i], data), &result.Estimates[i]
+		if !m[i].varied && was.StdError > 0 { // too rare for the small studies to see
 			s.variance = math.NaN()
 		}
 		e.Interval = s.widen(was.Interval, result.Level)
@@ -63,15 +63,17 @@ func (b Bootstrap) Widen(ctx context.Context, result *experiment.Result) (Breakd
 		switch {
 		case details[e.Metric], math.IsNaN(e.Estimate):
 		case math.IsNaN(s.variance):
-			unknown = append(unknown, e.Metric)
+			warned[warnUnknown] = append(warned[warnUnknown], e.Metric)
+		case s.restsOnTail(was.StdError * was.StdError):
+			warned[warnTail] = append(warned[warnTail], e.Metric)
 		case s.rough(was.StdError * was.StdError), e.Q != 0 && d.runs < runsToReach(e.Q):
-			rough = append(rough, e.Metric)
+			warned[warnRough] = append(warned[warnRough], e.Metric)
 		}
 	}
 	if result.Ranking != nil {
-		result.Ranking = rank(result, before, m, observations)
+		result.Ranking = rank(result, before, m, data)
 	}
-	result.Warnings = append(result.Warnings, b.warnings(result.Aims, observations, unknown, rough)...)
+	result.Warnings = slices.Concat(result.Warnings, data.warnings(), b.warnings(result.Aims, warned))
 	return breakdown, nil
 }
 
@@ -84,20 +86,19 @@ func alignAim(aims []experiment.Estimate, e experiment.Estimate) {
 	}
 }
 
-func (b Bootstrap) warnings(aims []experiment.Estimate, observations int, unknown, rough []string) (warnings []string) {
-	const fewObservations = 30
-	list := func(names []string) string {
-		slices.Sort(names)
-		return strings.Join(slices.Compact(names), ", ")
-	}
-	if len(unknown) > 0 {
-		warnings = append(warnings, list(unknown)+": no interval, since the reruns were too short to measure the input uncertainty; make more runs")
-	}
-	if len(rough) > 0 {
-		warnings = append(warnings, list(rough)+": the input uncertainty is only roughly known, so the interval may be too narrow; more runs may settle it")
-	}
-	if observations < fewObservations {
-		warnings = append(warnings, fmt.Sprintf("only %d observations: resampling so few understates the input uncertainty", observations))
+// Each warning is a format with a place for the metrics that it concerns.
+const (
+	warnUnknown = "%s: no interval, since the reruns were too short to measure the input uncertainty; make more runs"
+	warnTail    = "%s: it depends mostly on values beyond those observed, so the interval's long side is only a guess; more observations would help, and more runs would not"
+	warnRough   = "%s: the input uncertainty is only roughly known, so the interval may be too narrow; more runs may settle it"
+)
+
+func (b Bootstrap) warnings(aims []experiment.Estimate, metrics map[string][]string) (warnings []string) {
+	for _, format := range []string{warnUnknown, warnTail, warnRough} {
+		if names := metrics[format]; len(names) > 0 {
+			slices.Sort(names)
+			warnings = append(warnings, fmt.Sprintf(format, strings.Join(slices.Compact(names), ", ")))
+		}
 	}
 	target := b.Study.Precision
 	if target.HalfWidth > 0 && slices.ContainsFunc(aims, func(e experiment.Estimate) bool {
@@ -110,27 +111,18 @@ func (b Bootstrap) warnings(aims []experiment.Estimate, observations int, unknow
 
 // rank recomputes which scenarios could be at either extreme. The result has only the
 // differences from the base, so another pair's standard error is bounded by their sum.
-func rank(r *experiment.Result, before []experiment.Estimate, m moves, observations int) *experiment.Ranking {
+func rank(r *experiment.Result, before []experiment.Estimate, m []moves, data samples) *experiment.Ranking {
 	position := func(kind experiment.Kind, scenario int) int {
 		return slices.IndexFunc(before, func(e experiment.Estimate) bool {
 			return e.Kind == kind && e.Scenario == r.Scenarios[scenario] && e.Metric == r.Metric
 		})
 	}
 	// Each scenario less the base, which for the base itself is 0.
-	gaps, moved := make([]stats.Interval, len(r.Scenarios)), make([][seedsPerGroup][]float64, len(r.Scenarios))
+	gaps, moved := make([]stats.Interval, len(r.Scenarios)), make([]moves, len(r.Scenarios))
 	for s := range gaps {
 		if i := position(experiment.KindDifference, s); i >= 0 {
-			gaps[s], moved[s] = before[i].Interval, [seedsPerGroup][]float64{m[0][i], m[1][i]}
-		} else {
-			moved[s] = [seedsPerGroup][]float64{make([]float64, len(m[0][0])), make([]float64, len(m[0][0]))}
+			gaps[s], moved[s] = before[i].Interval, m[i]
 		}
-	}
-	less := func(x, y []float64) []float64 {
-		d := slices.Clone(x)
-		for i := range d {
-			d[i] -= y[i]
-		}
-		return d
 	}
 	contenders := func(already []string, lowest bool) []string {
 		best, err := stats.CouldBeBest(len(gaps), func(i, j int, level float64) stats.Interval {
@@ -138,7 +130,7 @@ func rank(r *experiment.Result, before []experiment.Estimate, m moves, observati
 				i, j = j, i
 			}
 			v := stats.Student(gaps[i].Estimate-gaps[j].Estimate, gaps[i].StdError+gaps[j].StdError, float64(r.Units-1), level)
-			return newSpread(less(moved[i][0], moved[j][0]), less(moved[i][1], moved[j][1]), observations).widen(v, level)
+			return newSpread(moved[i].less(moved[j]), data).widen(v, level)
 		}, r.Level)
 		var names []string
 		for s, name := range r.Scenarios {

@@ -27,7 +27,7 @@ var allowed = map[string]string{
 	"experiment/coverage": "dist randstream model stats experiment",
 	"vr":                  "dist randstream model stats experiment",
 	"analysis":            "dist randstream model stats experiment",
-	"uncertainty":         "dist randstream model stats experiment vr",
+	"uncertainty":         "dist dist/fit randstream model stats experiment vr",
 	"staffing":            "dist randstream model stats experiment vr des models/callcenter",
 	"cli/staff":           "dist dist/fit randstream model stats experiment vr des models/callcenter staffing",
 	"cli":                 "dist dist/fit randstream model stats model/modeltest experiment vr analysis uncertainty des",
