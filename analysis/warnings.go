@@ -13,8 +13,6 @@ import (
 const (
 	fewUnits  = 10
 	fewEvents = 10
-	// Beyond this skewness of an estimate, even the corrected interval covers too seldom.
-	maxSkewness = 0.35
 )
 
 // Each warning is a format with a place for the names that it concerns.
@@ -86,9 +84,17 @@ func (a *analyzer) checkInterval(e experiment.Estimate, exact bool, units, resid
 		a.warnings.add(warnFewEvents, name)
 	case hasHeavyTail(residuals), a.Series && e.Kind == experiment.KindMean && hasHeavyTail(a.columns[e.Metric][0]):
 		a.warnings.add(warnHeavy, name)
-	case !a.Series && math.Abs(meanSkewness(residuals)) > maxSkewness:
+	case !a.Series && isTooSkewed(residuals):
 		a.warnings.add(warnSkew, name)
 	}
+}
+
+// isTooSkewed reports whether even the corrected interval for the values' mean may cover too seldom.
+func isTooSkewed(values []float64) bool {
+	// An exponential sample seldom has a skewness of 2.8, so beyond that the limit is stricter.
+	const limit, strictLimit, longTail = 0.35, 0.25, 2.8
+	skewness, root := math.Abs(stats.Skewness(values)), math.Sqrt(float64(len(values)))
+	return skewness > limit*root || skewness > max(strictLimit*root, longTail)
 }
 
 // hasHeavyTail reports whether either tail of the values suggests an infinite variance.

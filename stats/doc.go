@@ -36,5 +36,7 @@
 // # One long run
 //
 // Successive values of one run are correlated, so [Mean] is far too narrow for
-// them. Drop the first [Warmup] values and use [BatchMeans].
+// them. Drop the first [Warmup] values and use [BatchMeans]. [Correlated]
+// tells such a series from independent values. Package analysis does all this, with a
+// safer warm-up and batches sized to the correlation.
 package stats

@@ -13,6 +13,9 @@ import (
 // error of the remaining averages is least, within the first half of the run.
 // If a later cut would be better still, the run has not stopped drifting and
 // settled is false: run for longer. The series needs at least 50 values.
+//
+// The cut also removes a high excursion that comes early, so it lowers the mean of a
+// short, skewed series, such as a busy queue's waits.
 func Warmup(series []float64) (drop int, settled bool, err error) {
 	const size, leastBatches = 5, 10
 	if err := checkSample("the series", series, size*leastBatches); err != nil {
