@@ -49,15 +49,15 @@ type deadlock struct {
 func (d deadlock) found() bool { return len(d.processes)+len(d.requests) > 0 }
 
 func (s *Sim) findDeadlock(drained bool) (found deadlock) {
+	changed := false
 	for _, p := range s.live {
 		if p.prospect = moving; p.state == waiting && p.wake.key == 0 {
-			p.prospect = stuck
+			p.prospect, changed = stuck, true
 		}
 	}
 	d := search{drained: drained}
-	for changed := true; changed; {
-		s.searchPasses++
-		changed, d.pass, found.processes = false, s.searchPasses, s.toEnd[:0]
+	for changed {
+		d.pass, changed, found.processes = s.nextPass(), false, s.toEnd[:0]
 		for i := range s.live {
 			if d.pass%2 == 0 { // both ways in turn, so that a long chain of waits takes few passes
 				i = len(s.live) - 1 - i
@@ -72,6 +72,9 @@ func (s *Sim) findDeadlock(drained bool) (found deadlock) {
 		}
 		s.toEnd = found.processes
 	}
+	if d.pass == 0 {
+		d.pass = s.nextPass()
+	}
 	for _, b := range s.components.listed {
 		if r, ok := b.self.(*Resource); ok {
 			for w := r.queue.head; w != nil; w = w.next {
@@ -82,6 +85,11 @@ func (s *Sim) findDeadlock(drained bool) (found deadlock) {
 		}
 	}
 	return found
+}
+
+func (s *Sim) nextPass() uint64 {
+	s.searchPasses++
+	return s.searchPasses
 }
 
 func (d search) outlookOf(p *Proc) outlook {

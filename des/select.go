@@ -43,7 +43,7 @@ func (st *Store[T]) TryGetBest(compare func(a, b T) int) (T, bool) {
 			best = i
 		}
 	}
-	return st.takeAt(best, nil)
+	return st.take(best, nil)
 }
 
 // batching is the state of a store that has been asked for a batch.
@@ -82,7 +82,7 @@ func (st *Store[T]) GetBatch(p *Proc, dst []T, size int, timeout float64) []T {
 		b.filled.WaitUntilWithin(p, func() bool { return st.Len() >= size }, timeout)
 	}
 	for ; size > 0 && st.Len() > 0; size-- {
-		item, _ := st.take(nil)
+		item, _ := st.TryGet()
 		dst = append(dst, item)
 	}
 	return dst

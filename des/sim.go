@@ -3,7 +3,6 @@ package des
 import (
 	"errors"
 	"math"
-	"runtime"
 
 	"github.com/rs/zerolog"
 )
@@ -51,7 +50,7 @@ type Sim struct {
 	snapshot       snapshot
 	searchPasses   uint64
 	deadlockTraced bool
-	madeAt         [1]uintptr
+	tracedAt       string // the line that called Trace, if tracesSummary
 }
 
 // New returns a simulation at time 0. Call [Sim.Close] when done with it. In a model,
@@ -60,7 +59,6 @@ func New() *Sim {
 	s := &Sim{limits: defaultLimits()}
 	s.caller.sim, s.caller.wake.proc = s, &s.caller
 	s.future.resetSentinel()
-	runtime.Callers(2, s.madeAt[:])
 	return s
 }
 
@@ -176,8 +174,9 @@ func (s *Sim) Reset() {
 		s.fail(errors.New("a process or callback called Reset or Close; call Stop to end the run"))
 	}
 	if s.watcher != nil {
-		s.watcher.BeforeReset()
-		defer s.watcher.AfterReset()
+		if s.watcher.BeforeReset(len(s.live) > 0); len(s.live) > 0 {
+			defer s.watcher.AfterReset()
+		}
 	} else if s.traceDeadlock(); s.tracesSummary() {
 		s.traceSummary("reset")
 		defer s.traceSummary("reset done")

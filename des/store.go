@@ -129,7 +129,7 @@ func (st *Store[T]) GetMatch(p *Proc, match func(T) bool) T {
 func (st *Store[T]) GetMatchWithin(p *Proc, match func(T) bool, patience float64) (T, bool) {
 	p.begin(st.sim)
 	st.sim.checkPatience(patience)
-	if item, ok := st.take(match); ok {
+	if item, ok := st.take(st.head, match); ok {
 		p.countInstantWait()
 		return item, true
 	}
@@ -151,7 +151,7 @@ func (st *Store[T]) GetMatchWithin(p *Proc, match func(T) bool, patience float64
 }
 
 // TryGet removes the next item if that needs no wait, and reports whether it did.
-func (st *Store[T]) TryGet() (T, bool) { return st.take(nil) }
+func (st *Store[T]) TryGet() (T, bool) { return st.take(st.head, nil) }
 
 // Got is the case that the next item is removed. It is written to *dst.
 func (st *Store[T]) Got(dst *T) Case { return Case{source: (*storeGet[T])(st), item: dst} }
@@ -201,21 +201,15 @@ func (st *Store[T]) popFront() (item T) {
 	return item
 }
 
-// take removes the next item that matches, from the store or else from a putter
+// take removes the first item from items[i] on that matches, or else that of a putter
 // that waits for room.
-func (st *Store[T]) take(match func(T) bool) (item T, ok bool) {
-	i := st.head
-	for match != nil && i < len(st.items) && !match(st.items[i]) {
-		i++
-	}
-	return st.takeAt(i, match)
-}
-
-// takeAt removes items[i]. If there is none, it takes the item of the first putter that matches.
-func (st *Store[T]) takeAt(i int, match func(T) bool) (item T, ok bool) {
+func (st *Store[T]) take(i int, match func(T) bool) (item T, ok bool) {
 	st.use(st)
 	if p := st.sim.current; p == nil || p.serial != st.takers.latest.serial {
 		st.takers.note(p)
+	}
+	for match != nil && i < len(st.items) && !match(st.items[i]) {
+		i++
 	}
 	putter := st.putters.head
 	if i < len(st.items) {
@@ -296,7 +290,7 @@ func (g *storeGet[T]) try(w *waiter) bool {
 	if dst == nil {
 		g.failf("Got needs a place for the item, not nil")
 	}
-	item, ok := (*Store[T])(g).take(nil)
+	item, ok := (*Store[T])(g).TryGet()
 	if ok {
 		*dst = item
 	}

@@ -1,6 +1,11 @@
 package des
 
-import "github.com/rs/zerolog"
+import (
+	"fmt"
+	"runtime"
+
+	"github.com/rs/zerolog"
+)
 
 // Trace logs what happens to log, at debug level, with the simulated time in
 // the field "t". Units left unreleased, and a deadlock, are logged as warnings.
@@ -9,6 +14,10 @@ import "github.com/rs/zerolog"
 func (s *Sim) Trace(log *zerolog.Logger) {
 	if s.log = log; log != nil && log.GetLevel() == zerolog.Disabled {
 		s.log = nil
+	}
+	if s.tracesSummary() {
+		_, file, line, _ := runtime.Caller(1)
+		s.tracedAt = fmt.Sprintf("%s:%d", file, line)
 	}
 }
 

@@ -1,9 +1,7 @@
 package des
 
 import (
-	"fmt"
 	"math"
-	"runtime"
 
 	"github.com/rs/zerolog"
 )
@@ -15,7 +13,7 @@ type (
 		Started() (next float64)
 		Reached() (next float64)
 		Stopped()
-		BeforeReset()
+		BeforeReset(unfinished bool)
 		AfterReset()
 		Variable(name, quantity string) int
 	}
@@ -113,6 +111,5 @@ func (s *Sim) tracesSummary() bool {
 }
 
 func (s *Sim) traceSummary(what string) {
-	frame, _ := runtime.CallersFrames([]uintptr{s.madeAt[0]}).Next()
-	s.traceAt(zerolog.InfoLevel, what, nil).Str("made", fmt.Sprintf("%s:%d", frame.File, frame.Line)).Send()
+	s.traceAt(zerolog.InfoLevel, what, nil).Str("traced_at", s.tracedAt).Send()
 }

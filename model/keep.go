@@ -45,7 +45,8 @@ func keep[T any](k *kept, create func() *T) *T {
 func KeepFor[K comparable, T any](r *Run, key K, create func() *T) *T {
 	k := &r.runner.kept
 	if e := k.latest; e != nil {
-		if v, ok := e.value.(*T); ok && e.key == any(key) {
+		v, sameType := e.value.(*T)
+		if latest, ok := e.key.(K); ok && sameType && latest == key {
 			e.run = r.runner.runs
 			return v
 		}

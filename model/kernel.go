@@ -27,9 +27,8 @@ func Sim[T any, K interface {
 // Attach does what [Sim] does, for a simulator that the model keeps itself along
 // with its resources. Call it first in each run, in place of Reset and Trace.
 func (r *Run) Attach(k Kernel) {
-	w := r.watch(k)
-	w.attached = true
 	k.Reset()
+	r.watch(k).attached = true
 	k.Trace(&r.log)
 }
 
@@ -57,8 +56,9 @@ type KernelWatcher = interface {
 	Reached() (next float64)
 	// Stopped follows each Started.
 	Stopped()
-	// BeforeReset and AfterReset enclose each Reset.
-	BeforeReset()
+	// BeforeReset begins each Reset. If that has unfinished processes to end, which
+	// may run the model's code, AfterReset ends it.
+	BeforeReset(unfinished bool)
 	AfterReset()
 	// Variable returns the position of a variable for AddState, which never changes.
 	Variable(name, quantity string) int
@@ -154,9 +154,11 @@ func (w *watched) Stopped() {
 }
 
 // BeforeReset saves the outputs, since Reset runs the deferred calls of unfinished processes.
-func (w *watched) BeforeReset() {
+func (w *watched) BeforeReset(unfinished bool) {
+	if w.collect(); !unfinished {
+		return
+	}
 	r := w.run
-	w.collect()
 	w.saved = append(append(w.saved[:0], r.outputs...), r.slopes...)
 	w.observe, r.view.Observe = r.view.Observe, nil
 }

@@ -80,7 +80,10 @@ func (r *Runner) Run(number int64) (_ *Run, err error) {
 	run.streams.StartRun(number)
 	clear(run.outputs)
 	clear(run.slopes)
-	run.now, run.faults, run.usage, run.exposed = progress{}, run.faults[:0], run.usage[:0], run.exposed[:0]
+	run.now = progress{}
+	run.faults = run.faults[:0]
+	run.usage = run.usage[:0]
+	run.exposed = run.exposed[:0]
 	if err := r.spec.Run(run); err != nil {
 		return nil, err
 	}

@@ -19,7 +19,7 @@ const (
 )
 
 // Advice returns changes that would get more from a model, though it has no fault.
-// It names each line that makes a traced Sim which the runner cannot see.
+// It names each line that traces a Sim which the runner cannot see.
 func Advice(m model.Model) []string {
 	spec, err := model.Describe(m)
 	if err != nil {
@@ -66,7 +66,7 @@ func watch(spec model.Spec) (advice []string, err error) {
 }
 
 // A traceReader finds the first fault in a trace. A des.Sim that the runner cannot see
-// says there where it was made, and when it is reset.
+// says there where its Trace was called, and when it is reset.
 type traceReader struct {
 	spec            model.Spec
 	outputs, before []float64 // of the run in hand, and as they were before a Reset
@@ -75,15 +75,18 @@ type traceReader struct {
 }
 
 func (t *traceReader) Write(line []byte) (int, error) {
-	var fields struct{ Level, Event, Made string }
+	var fields struct {
+		Level, Event string
+		TracedAt     string `json:"traced_at"`
+	}
 	_ = json.Unmarshal(line, &fields) // a model's own fields may have any type
 	var fault error
 	switch {
 	case fields.Level != zerolog.LevelInfoValue && fields.Level != "":
 		fault = fmt.Errorf("the trace has a warning; look for a missing Release or a deadlock: %s", bytes.TrimSpace(line))
-	case fields.Made == "":
+	case fields.TracedAt == "":
 	case fields.Event == "run":
-		if advice := useSim(fields.Made) + ", so that studies can find its deadlocks, warm it up and report its resources"; !slices.Contains(t.advice, advice) {
+		if advice := useSim(fields.TracedAt) + ", so that studies can find its deadlocks, warm it up and report its resources"; !slices.Contains(t.advice, advice) {
 			t.advice = append(t.advice, advice)
 		}
 	case fields.Event == "reset":
@@ -92,7 +95,7 @@ func (t *traceReader) Write(line []byte) (int, error) {
 		for i, x := range t.before {
 			if x != t.outputs[i] {
 				fault = fmt.Errorf("output %q goes from %v to %v when the Sim ends its unfinished processes and runs their deferred calls; %s",
-					t.spec.Outputs[i].Name, x, t.outputs[i], useSim(fields.Made))
+					t.spec.Outputs[i].Name, x, t.outputs[i], useSim(fields.TracedAt))
 			}
 		}
 	}
@@ -103,5 +106,5 @@ func (t *traceReader) Write(line []byte) (int, error) {
 }
 
 func useSim(line string) string {
-	return "at " + line + ", write sim := model.Sim(r, des.New) in place of des.New, Close and Trace (or call r.Attach on a Sim that is kept)"
+	return "at " + line + ", write sim := model.Sim(r, des.New) in place of this Trace and its des.New and Close (or call r.Attach on a Sim that is kept)"
 }

@@ -77,9 +77,9 @@ func gridlock(sim *des.Sim) {
 func TestCheckSeesTheKernel(t *testing.T) {
 	unseen := func(use func(*model.Run, *des.Sim)) func(*model.Run) {
 		return func(r *model.Run) {
-			sim := des.New() // the line to change
+			sim := des.New()
 			defer sim.Close()
-			sim.Trace(r.Log())
+			sim.Trace(r.Log()) // the line to change
 			use(r, sim)
 		}
 	}
@@ -100,7 +100,7 @@ func TestCheckSeesTheKernel(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 		advice, seen := modeltest.Advice(spec), strings.HasPrefix(want, "run 0")
-		if seen != (len(advice) == 0) || !seen && !strings.Contains(advice[0], "watch_test.go:80, write sim := model.Sim") {
+		if seen != (len(advice) == 0) || !seen && !strings.Contains(advice[0], "watch_test.go:82, write sim := model.Sim") {
 			t.Errorf("%s: the advice is %q", want, advice)
 		}
 	}

@@ -15,10 +15,8 @@ import (
 // A call is one caller, with everything that was drawn for it.
 type call struct {
 	arrived, service, patience float64
-	id, period                 int32 // the period is unmeasured outside the window
+	id, period                 int32
 }
-
-const unmeasured = -1
 
 // A day is one worker's simulator. Only what affects a caller is an event: an
 // arrival, the end of a period, and the end of a call while somebody waits.
@@ -38,7 +36,8 @@ type state struct {
 	gaps, services, patiences *randstream.Stream
 	path                      dist.Arrivals
 	out                       []float64
-	observer                  *model.Run    // nil unless it takes observations
+	present                   *model.Run
+	watched                   bool          // the run has a trace, a view or a window
 	agents                    *des.Resource // nil unless the run is inspected
 	log                       *zerolog.Logger
 	traced                    bool
@@ -73,9 +72,7 @@ func (d *day) run(c *centre, r *model.Run) error {
 		centre: c, path: c.arrivals.Start(busyness), out: out, log: r.Log(), traced: r.Traced(), current: -1,
 		gaps: streams.At(arrivalStream), services: streams.At(serviceStream), patiences: streams.At(patienceStream),
 	}
-	if r.Observed() {
-		d.observer = r
-	}
+	d.present, d.watched = r, d.traced || r.Observed() || r.Inspected() || c.from > 0 || c.to < math.Inf(1)
 	if r.Inspected() {
 		d.showAgents()
 	}
@@ -105,17 +102,11 @@ func (d *day) arrive() {
 	}
 	d.expectCall()
 	c := call{arrived: now, service: d.services.At(id) * d.periods[period].factor, id: int32(id), period: int32(period)}
-	if now >= d.from && now < d.to {
+	if !d.watched || d.noteArrival(&c) {
 		d.tally(&c)[outCalls]++
-	} else {
-		c.period = unmeasured
-	}
-	if d.traced {
-		d.trace("arrive", &c).Send()
 	}
 	if d.head == len(d.queue) && d.agentFree(now) {
 		d.answer(&c, now)
-		d.show(&c)
 		return
 	}
 	if c.patience = d.patienceOf(id); c.patience <= 0 {
@@ -123,7 +114,6 @@ func (d *day) arrive() {
 		d.abandon(&c)
 		return
 	}
-	d.show(&c)
 	if d.head > len(d.queue)/2 {
 		d.queue, d.head = d.queue[:copy(d.queue, d.queue[d.head:])], 0
 	}
@@ -224,10 +214,7 @@ func (d *day) answer(c *call, now float64) {
 	} else {
 		d.ends.add(now + service)
 	}
-	if d.traced {
-		d.trace("answer", c).Float64("wait", wait).Float64("service", service).Send()
-	}
-	if c.period == unmeasured {
+	if d.watched && !d.noteAnswer(c, wait, service) {
 		return
 	}
 
@@ -244,14 +231,10 @@ func (d *day) answer(c *call, now float64) {
 	if late := now + service - d.closing; late > 0 {
 		out[outOnDuty] += min(late, service)
 	}
-	d.observe(c, wait)
 }
 
 func (d *day) abandon(c *call) {
-	if d.traced {
-		d.trace("abandoned", c).Float64("at", c.arrived+c.patience).Float64("wait", c.patience).Send()
-	}
-	if c.period == unmeasured {
+	if d.watched && !d.noteAbandonment(c) {
 		return
 	}
 	tally := d.tally(c)
@@ -260,7 +243,6 @@ func (d *day) abandon(c *call) {
 	if c.patience < d.Threshold {
 		d.out[outShort]++
 	}
-	d.observe(c, c.patience)
 }
 
 // tally returns the outputs of the period in which c arrived.

@@ -11,11 +11,35 @@ import (
 	"github.com/desrun/desrun/model"
 )
 
-func (d *day) observe(c *call, wait float64) {
-	if d.observer != nil {
-		d.observer.ObserveAt(c.arrived, "wait", wait)
+// These three serve a watched run, and report whether the call is measured.
+
+func (d *day) noteArrival(c *call) bool {
+	if d.traced {
+		d.trace("arrive", c).Send()
 	}
+	if d.agents != nil {
+		d.queueForAgent(*c)
+	}
+	return d.measures(c)
 }
+
+func (d *day) noteAnswer(c *call, wait, service float64) bool {
+	if d.traced {
+		d.trace("answer", c).Float64("wait", wait).Float64("service", service).Send()
+	}
+	d.present.ObserveAt(c.arrived, "wait", wait)
+	return d.measures(c)
+}
+
+func (d *day) noteAbandonment(c *call) bool {
+	if d.traced {
+		d.trace("abandoned", c).Float64("at", c.arrived+c.patience).Float64("wait", c.patience).Send()
+	}
+	d.present.ObserveAt(c.arrived, "wait", c.patience)
+	return d.measures(c)
+}
+
+func (c *centre) measures(call *call) bool { return call.arrived >= c.from && call.arrived < c.to }
 
 // showAgents makes a resource that follows the day, for the runner to inspect.
 func (d *day) showAgents() {
@@ -25,14 +49,13 @@ func (d *day) showAgents() {
 	}
 }
 
-// show makes a call that has not balked queue for that resource, if there is one.
-func (d *day) show(c *call) {
-	if d.agents != nil {
-		d.queueForAgent(*c)
-	}
-}
-
+// queueForAgent makes a call that is arriving ask for that resource too.
 func (d *day) queueForAgent(c call) {
+	if d.head < len(d.queue) || !d.agentFree(c.arrived) { // only then is its patience drawn
+		if c.patience = d.patienceOf(int(c.id)); c.patience <= 0 {
+			return
+		}
+	}
 	d.agents.AcquireFunc(c.patience, int(c.id), func(_ int, answered bool) {
 		if answered {
 			d.sim.After(max(0, c.service), func() { d.agents.Release(nil) })
