@@ -92,7 +92,8 @@ func TestEstimatesMatchTheSamples(t *testing.T) {
 	for want, got := range map[stats.Interval]experiment.Estimate{
 		ratio: studytest.FindIn(t, r, experiment.KindMean, 1, "share"), paired: r.Aims[0],
 	} {
-		if !(math.Abs(got.Low-want.Low)+math.Abs(got.High-want.High) < 1e-10) {
+		// The interval is Student's, made a little longer on one side for the skew.
+		if longer := got.HalfWidth()/want.HalfWidth() - 1; !(math.Abs(got.Estimate-want.Estimate)+math.Abs(got.StdError-want.StdError) < 1e-10 && longer > -1e-9 && longer < 0.05) {
 			t.Errorf("%s: %+v, want %+v", got.Metric, got.Interval, want)
 		}
 	}
@@ -162,7 +163,7 @@ func TestDoubtfulIntervalsAreFlagged(t *testing.T) {
 		"one unit":           {Model: quicker, Reps: 1},
 		"only 5 independent": {Model: quicker, Reps: 5},
 		"too skewed":         {Model: testmodel.Of(func(u, _ float64) float64 { return math.Pow(u, 20) }), Reps: 60},
-		"a handful":          {Model: testmodel.Of(func(u, _ float64) float64 { return 1 / u / u }), Reps: 5000},
+		"may be infinite":    {Model: testmodel.Of(func(u, _ float64) float64 { return 1 / u / u }), Reps: 5000},
 		"fewer than 10 events": {
 			Model: testmodel.Pair{Mean: 1, Limit: 6}, Reps: 800, Plugins: []experiment.Plugin{vr.Antithetic{}},
 		},

@@ -95,13 +95,21 @@ func prepare(ctx context.Context, study Study, purpose randstream.Purpose) (*Job
 		return nil, err
 	}
 	j := &Job{study: p.study, scenarios: p.Scenarios()[:p.inner.Visible], plan: p}
+	if purpose == 0 { // a trial only compares techniques
+		if err := p.findRisks(ctx); err != nil {
+			return nil, err
+		}
+	}
 	if j.described, err = p.layOut(); err != nil {
 		return nil, err
 	}
-	if err := p.fit(ctx, j.described); err != nil {
+	if j.runner, err = run.NewJob(p.inner, j.described, purpose); err != nil {
 		return nil, err
 	}
-	if j.runner, err = run.NewJob(p.inner, j.described, purpose); err != nil {
+	if err := p.measureRisks(ctx, j.runner, j.described); err != nil {
+		return nil, err
+	}
+	if err := p.fit(ctx, j.described); err != nil {
 		return nil, err
 	}
 	return j, nil

@@ -24,7 +24,7 @@ type Pilot struct {
 
 // Pilot makes a pilot's runs.
 func (p *Plan) Pilot(ctx context.Context, pilot Pilot) (err error) {
-	src := p.inner.PlainSource(p.inner.Scenarios[pilot.Scenario], p.purpose.Sub("pilot "+pilot.Label))
+	src := p.inner.Scenarios[pilot.Scenario].Coupled(randstream.Generator{Seed: p.study.Seed}, p.purpose.Sub("pilot "+pilot.Label))
 	if pilot.Wrap != nil {
 		src = pilot.Wrap(src)
 	}

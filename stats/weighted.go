@@ -62,6 +62,11 @@ func (s Weighted) Quantile(q, level float64) (v Interval, vrf float64, err error
 	if math.IsNaN(critical * below * above) {
 		return v, math.NaN(), nil
 	}
+	if s.Block > 1 && s.Weights == nil {
+		// Stratified blocks can all hold the same count, which is up to one value off in a share of them.
+		unseen := -math.Expm1(math.Log((1-level)/2)/float64(s.units())) / float64(s.Block) / critical
+		below, above = max(below, unseen), max(above, unseen)
+	}
 	// Both bounds round outwards to a value of the sample.
 	firstPast := func(t float64) int { return sort.Search(len(mass), func(i int) bool { return mass[i] > t }) }
 	if j := firstPast(target-n*critical*below) - 1; j >= 1 {

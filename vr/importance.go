@@ -39,6 +39,15 @@ func (Importance) Name() string { return "is" }
 // Stage implements [experiment.Plugin].
 func (Importance) Stage() experiment.Stage { return experiment.WeighStage }
 
+// Method implements [experiment.Method]. Version 1 tilts only fixed ranges of a stream's draws.
+func (im Importance) Method() (version int, settings string) {
+	var proposals []string
+	for stream, d := range im.Proposals {
+		proposals = append(proposals, fmt.Sprintf("%s:%v", stream, d))
+	}
+	return 2, strings.TrimSpace(setting("proposals", proposals))
+}
+
 // Apply implements [experiment.Plugin].
 func (im Importance) Apply(ctx context.Context, plan *experiment.Plan) error {
 	if len(plan.Streams()) == 0 {
@@ -69,7 +78,11 @@ func (im Importance) Apply(ctx context.Context, plan *experiment.Plan) error {
 
 // pilotMixture returns the mixture that a pilot finds, or nil if it reaches no event.
 func pilotMixture(ctx context.Context, plan *experiment.Plan) (*importance.Mixture, error) {
-	law, err := searchLaw(ctx, plan)
+	events, err := rareEvents(plan)
+	if err != nil {
+		return nil, err
+	}
+	law, err := experiment.Decide(plan, func() (*importance.Law, error) { return searchLaw(ctx, plan, events) })
 	if err != nil || law == nil {
 		return nil, err
 	}

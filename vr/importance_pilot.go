@@ -22,11 +22,7 @@ type rareEvent struct {
 }
 
 // searchLaw returns a law for the study's rare events, or nil if it reaches none.
-func searchLaw(ctx context.Context, plan *experiment.Plan) (*importance.Law, error) {
-	events, err := rareEvents(plan)
-	if err != nil {
-		return nil, err
-	}
+func searchLaw(ctx context.Context, plan *experiment.Plan, events []rareEvent) (*importance.Law, error) {
 	lengths, err := streamLengths(ctx, plan)
 	if err != nil {
 		return nil, err
@@ -132,7 +128,7 @@ func (e rareEvent) search(ctx context.Context, plan *experiment.Plan, layout *im
 	}
 	outputs := make([]float64, len(positions))
 	return importance.Search{
-		Layout: layout, Streams: spec.Streams, Runs: plan.Reps() / share,
+		Layout: layout, Streams: spec.Streams, Runs: plan.Reps() / share, FixedRanges: plan.MethodVersion() == 1,
 		Sample: func(stage, runs int, from *importance.Mixture, visit func(*randstream.Set, float64)) error {
 			return plan.Pilot(ctx, experiment.Pilot{
 				Label: fmt.Sprintf("cross-entropy stage %d", stage+1), Model: spec, Runs: runs, Wrap: from.Wrap,

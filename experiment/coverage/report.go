@@ -35,6 +35,8 @@ type Observed struct {
 	HalfWidth float64 // on average
 	Work      float64 // on average; see [experiment.Result]
 	Warned    float64 // the share of studies with a warning, on any metric
+	// SilentMisses is the share of studies whose interval missed the truth, and that had no warning.
+	SilentMisses stats.Interval
 	// Undefined counts the studies that gave no estimate. Unless it is 0, Bias,
 	// MSE and the factor are NaN.
 	Undefined int
@@ -63,7 +65,7 @@ func newReport(t Target, own, plain []trial) Report {
 
 func observe(trials []trial, truth float64) Observed {
 	var o Observed
-	var covered, warned int64
+	var covered, warned, silent int64
 	n, errs := float64(len(trials)), make([]float64, len(trials))
 	for i, t := range trials {
 		if errs[i] = t.Interval.Estimate - truth; math.IsNaN(errs[i]) {
@@ -74,6 +76,8 @@ func observe(trials []trial, truth float64) Observed {
 		}
 		if t.warned {
 			warned++
+		} else if !t.Contains(truth) {
+			silent++
 		}
 		o.MSE += errs[i] * errs[i]
 		o.HalfWidth += t.HalfWidth()
@@ -81,6 +85,7 @@ func observe(trials []trial, truth float64) Observed {
 	}
 	o.MSE, o.HalfWidth, o.Work, o.Warned = o.MSE/n, o.HalfWidth/n, o.Work/n, float64(warned)/n
 	o.Coverage = orUnknown(stats.Binomial(covered, int64(len(trials)), level))
+	o.SilentMisses = orUnknown(stats.Binomial(silent, int64(len(trials)), level))
 	o.Bias = orUnknown(stats.Mean(errs, level))
 	return o
 }

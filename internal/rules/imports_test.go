@@ -92,6 +92,7 @@ var layers = map[string]string{
 	"infer":   "stats part",
 	"plan":    "dist randstream model part",
 	"run":     "randstream model internal/vec internal/batch part plan infer",
+	"risk":    "dist randstream model part plan",
 	"format1": "model part plan run",
 }
 

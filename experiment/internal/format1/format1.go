@@ -37,7 +37,7 @@ func ReadHeader(f *part.File) (*Header, error) {
 // ListSegments fills in what the file's header leaves to a rule: its segments are
 // the largest nodes of the tree, and rows where no whole chunk fits.
 func ListSegments(f *part.File, chunk int64) {
-	f.Segments, f.Opening = nil, 0
+	f.Segments = nil
 	for first := f.First; first < f.End; {
 		e := part.Extent{End: min(f.End, first-first%chunk+chunk)}
 		if size := e.End - first; size == chunk {
@@ -47,8 +47,5 @@ func ListSegments(f *part.File, chunk int64) {
 			e = part.Extent{End: first + size, Tally: true}
 		}
 		f.Segments, first = append(f.Segments, e), e.End
-	}
-	if f.First == 0 && f.End >= chunk {
-		f.Opening = chunk
 	}
 }

@@ -167,7 +167,7 @@ func (r *rebuilder) confirm(ctx context.Context, p *plan.Plan, s part.Study, add
 	if s.Closed != "" {
 		s.Warnings = append(slices.Clip(s.Warnings), "a file of format 1 does not name its columns, and its first runs cannot be repeated here, "+
 			"since the processor, the model's code or a plugin's settings differ; the estimates hold unless the model's outputs have changed places")
-	} else if !r.hasCompanions(p) || !r.hasBytes(traitFitted, s.Fitted.AppendBinary(nil)) {
+	} else if !r.hasCompanions(p) || !r.hasBytes(traitFitted, s.Fitted.AppendMoments(nil)) {
 		s.AddNote("its file does not say what its pilots decided, and they now decide otherwise; the estimates hold, but the other notes and the factors may not")
 	}
 	return &s, err

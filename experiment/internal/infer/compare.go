@@ -26,7 +26,11 @@ func (in *inference) rank(findings []finding) *Ranking {
 	scenarios := in.study.Names()
 	contenders := func(sign float64) []string {
 		best, err := stats.CouldBeBest(len(scenarios), func(a, b int, level float64) stats.Interval {
-			v := pairs[[2]int{max(a, b), min(a, b)}].at(level)
+			pair := pairs[[2]int{max(a, b), min(a, b)}]
+			v := in.atLevel(pair, level)
+			if pair.unsure {
+				v.Low, v.High = math.Inf(-1), math.Inf(1)
+			}
 			if (a < b) != (sign < 0) {
 				v.Estimate, v.Low, v.High = -v.Estimate, -v.High, -v.Low
 			}

@@ -32,6 +32,9 @@ func (in *inference) boundEvents(f *finding) {
 		return
 	}
 	if f.fit.stdError != 0 {
+		if e.Kind == part.KindMean && probability && !p.Weighted && !f.fit.adjusted {
+			in.boundFewEvents(f)
+		}
 		return
 	}
 	unseen := unseenChance(units, level)
@@ -47,16 +50,39 @@ func (in *inference) boundEvents(f *finding) {
 	}
 	switch value := f.fit.estimate; {
 	case e.Kind == part.KindMean && value == 0:
-		f.High = unseen
+		f.High = max(f.High, unseen)
 	case e.Kind == part.KindMean && value == 1 && (probability || t.Form == part.Ratio):
-		f.Low = 1 - unseen
-	case len(e.Terms) == 2 && probability && value == 0 && !in.alike(e.Terms[0].Scenario, e.Terms[1].Scenario):
-		f.Low, f.High = -unseen*e.Scale[0], unseen*e.Scale[0]
+		f.Low = min(f.Low, 1-unseen)
+	case len(e.Terms) == 2 && probability && value == 0 && !in.isOneSystem(e):
+		f.Low, f.High = min(f.Low, -unseen*e.Scale[0]), max(f.High, unseen*e.Scale[0])
 	case p.Block > 1 && !p.Weighted && t.Form == part.Mean && value != 0:
 		// Nearly all point sets can agree on a count that is a fraction of one run off.
 		step := unseen * e.Scale[0] / float64(p.Block)
-		f.Low, f.High = value-step, value+step
+		f.Low, f.High = min(f.Low, value-step), max(f.High, value+step)
 	}
+}
+
+// boundFewEvents widens the interval of a probability to that of plain counting, if
+// the events or their exceptions are too few to show what a technique is worth.
+func (in *inference) boundFewEvents(f *finding) {
+	runs := in.part.Runs()
+	events := int64(math.Round(in.columnMean(f.of, f.of.Terms[0].At[0]) * float64(runs)))
+	if min(events, runs-events) >= fewEvents {
+		return
+	}
+	if v, err := stats.Binomial(events, runs, in.study.Level); err == nil {
+		f.Interval = union(f.Interval, v)
+	}
+}
+
+// columnMean returns that of a place in the estimand's group, without controls.
+func (in *inference) columnMean(e *part.Estimand, place int) (mean float64) {
+	for _, m := range in.tally.Of(in.group(e)) {
+		if m.N() > 0 {
+			mean += m.Mean(place) * float64(m.N()) / float64(in.part.End)
+		}
+	}
+	return mean
 }
 
 // isCounted reports whether the term is a mean or a ratio of a number of events.
@@ -88,19 +114,22 @@ func (in *inference) boundWeightedEvents(f *finding) {
 	}
 }
 
-// alike reports whether two scenarios have the same parameters and agree in
-// every output of the first units. They are then taken to be one system.
-func (in *inference) alike(a, b int) bool {
-	s := in.study
-	same, known := in.alikes[[2]int{a, b}]
+// isOneSystem reports whether the estimand compares two scenarios of the very same
+// model, whose outputs have agreed throughout.
+func (in *inference) isOneSystem(e *part.Estimand) bool {
+	if len(e.Terms) != 2 {
+		return false
+	}
+	s, a, b := in.study, e.Terms[0].Scenario, e.Terms[1].Scenario
+	same, known := in.sameSystem[[2]int{a, b}]
 	if known {
 		return same
 	}
 	first, second := s.Outputs(a), s.Outputs(b)
-	same = !s.Scenarios[a].Shadow && !s.Scenarios[b].Shadow && slices.Equal(s.Scenarios[a].Parameters, s.Scenarios[b].Parameters)
-	for row := range slices.Chunk(in.part.FirstRows(), s.Width()) {
+	same = a-s.Scenarios[a].Repeats == b-s.Scenarios[b].Repeats
+	for _, row := range in.tally.Buckets() {
 		same = same && slices.Equal(row[first.First:][:first.Len], row[second.First:][:second.Len])
 	}
-	in.alikes[[2]int{a, b}] = same
+	in.sameSystem[[2]int{a, b}] = same
 	return same
 }

@@ -11,7 +11,7 @@ import (
 // isPlain reports whether no technique touched the estimand.
 func (in *inference) isPlain(e *part.Estimand, f fit) bool {
 	p := in.study
-	if p.Block > 1 || p.Weighted || f.controlled || p.CostFactor(e.Scenarios()...) > 1 {
+	if p.Block > 1 || p.Weighted || f.controlled || f.adjusted || p.CostFactor(e.Scenarios()...) > 1 {
 		return false
 	}
 	scenarios := e.Scenarios()
@@ -20,20 +20,26 @@ func (in *inference) isPlain(e *part.Estimand, f fit) bool {
 	})
 }
 
-// factor returns the variance-reduction factor with its interval. Both variances
-// come from the same units, so the interval is a jackknife over the folds.
-func (in *inference) factor(e *part.Estimand, f fit) (vrf, low, high float64) {
-	const fewestFolds = 8
-	if in.isPlain(e, f) {
-		return 1, 1, 1
+// setFactor sets the variance-reduction factor with its interval, and returns the variance
+// that one plain run of each scenario would give.
+func (in *inference) setFactor(f *finding) (perRun float64) {
+	if in.isPlain(f.of, f.fit) {
+		f.VRF, f.VRFLow, f.VRFHigh = 1, 1, 1
+		return square(f.fit.stdError) * float64(in.part.End)
 	}
-	p, units, nan := in.study, float64(in.part.End), math.NaN()
-	plain := in.plainSquares(e, f)
-	perRun := sum(plain) / units
-	if p.Block == 1 {
+	plain, units := in.plainSquares(f.of, f.fit), float64(in.part.End)
+	if perRun = sum(plain) / units; in.study.Block == 1 {
 		perRun *= units / (units - 1) // the mean was estimated from as many runs
 	}
-	vrf = perRun / (units * float64(p.Block)) / square(f.stdError) / p.CostFactor(e.Scenarios()...)
+	f.VRF, f.VRFLow, f.VRFHigh = in.factor(f.of, f.fit, plain, perRun)
+	return perRun
+}
+
+// factor's two variances come from the same units, so its interval is a jackknife over the folds.
+func (in *inference) factor(e *part.Estimand, f fit, plain []float64, perRun float64) (vrf, low, high float64) {
+	const fewestFolds = 8
+	p, nan := in.study, math.NaN()
+	vrf = perRun / float64(in.part.Runs()) / square(f.stdError) / p.CostFactor(e.Scenarios()...)
 	if !(vrf > 0) || math.IsInf(vrf, 0) {
 		return nan, nan, nan
 	}

@@ -10,12 +10,13 @@ import (
 
 // inference turns a part's tally into estimates.
 type inference struct {
-	study    *part.Study
-	part     *part.Part
-	tally    part.Tally
-	fitters  map[*part.Group]fitter // of the groups with controls, which estimands share
-	critical map[float64]float64    // Student's, by degrees of freedom
-	alikes   map[[2]int]bool
+	study      *part.Study
+	part       *part.Part
+	tally      *part.Tally
+	fitters    map[*part.Group]fitter // of the groups with controls, which estimands share
+	aims       []*part.Estimand
+	unmeasured []string // the streams of risks that few runs meet, and whose effects are not known
+	sameSystem map[[2]int]bool
 }
 
 // A fitter estimates the estimands of one group.
@@ -30,24 +31,30 @@ type fit struct {
 	weights                []float64 // the estimand's derivatives in those means
 	squares                []float64 // each fold's sum of squared residuals
 	coefficients           []float64 // of the group's first controls
+	adjusted               bool      // it counts risks at their chances
 	controlled             bool
 	marginDominates        bool // most of the variance is an allowance for what no unit met
-	effects                []ControlEffect
+	// skews are those of the estimate without and with its controls.
+	skews   [2]float64
+	effects []ControlEffect
 }
 
 // finding is an estimate with what led to it.
 type finding struct {
 	Estimate
-	of    *part.Estimand
-	fit   fit
-	exact bool // the interval does not rest on normality
+	of      *part.Estimand
+	fit     fit
+	covered bool // the interval allows for risks
+	exact   bool // the interval does not rest on normality
+	// unsure says that the runs may not yet have met what decides the estimate, and that the interval does not allow for it.
+	unsure bool
 }
 
 func newInference(p *part.Part) *inference {
-	return &inference{
-		study: p.Study, part: p, tally: p.Total(),
-		fitters: map[*part.Group]fitter{}, critical: map[float64]float64{}, alikes: map[[2]int]bool{},
-	}
+	in := &inference{study: p.Study, part: p, tally: p.Total(), fitters: map[*part.Group]fitter{}, sameSystem: map[[2]int]bool{}}
+	in.aims = slices.DeleteFunc(slices.Clone(p.Study.Estimands), func(e *part.Estimand) bool { return !in.isAim(e) })
+	in.unmeasured = in.streamsOf(func(r *part.Risk) bool { return len(r.Effect) == 0 && !r.Unread })
+	return in
 }
 
 func (in *inference) group(e *part.Estimand) *part.Group { return &in.study.Groups[e.Group] }
@@ -74,33 +81,30 @@ func (in *inference) findAll(chosen func(*part.Estimand) bool) []finding {
 }
 
 func (in *inference) find(e *part.Estimand) finding {
-	study := in.study
-	f := finding{Estimate: Estimate{Label: e.Label}, of: e, fit: in.fitter(in.group(e)).fit(e, e.Metric == study.Metric)}
-	critical, ok := in.critical[f.fit.df]
-	if !ok {
-		critical = stats.StudentCritical(f.fit.df, study.Level)
-		in.critical[f.fit.df] = critical
-	}
-	nan := math.NaN()
-	f.Interval = stats.Symmetric(f.fit.estimate, f.fit.stdError, critical)
-	if math.IsNaN(f.fit.estimate) || math.IsInf(f.fit.estimate, 0) {
-		f.Interval = stats.Interval{Estimate: nan, StdError: nan, Low: nan, High: nan}
-	}
-	f.Controls, f.JointLow, f.JointHigh = f.fit.effects, nan, nan
-	f.VRF, f.VRFLow, f.VRFHigh = in.factor(e, f.fit)
+	study, nan := in.study, math.NaN()
+	f := finding{Estimate: Estimate{Label: e.Label, JointLow: nan, JointHigh: nan}, of: e, fit: in.fitOf(e)}
+	f.Interval = in.interval(f.fit, study.Level)
+	in.allowForRisks(&f)
+	f.Controls = f.fit.effects
+	perRun := in.setFactor(&f)
+	in.allowForJumps(&f, math.Sqrt(perRun))
 	in.boundEvents(&f)
+	in.keepInRange(&f)
+	f.unsure = !f.exact && (f.Low == f.High && in.isRandom(e) && !in.isOneSystem(e) || len(in.unmeasured) > 0)
 	if k := study.Visible(); k > 2 && e.Kind == part.KindDifference {
-		joint := f.at(stats.Simultaneous(study.Level, k-1))
+		joint := in.atLevel(f, stats.Simultaneous(study.Level, k-1))
 		f.JointLow, f.JointHigh = joint.Low, joint.High
 	}
 	return f
 }
 
-// at returns the finding's interval at a higher level.
-func (f finding) at(level float64) stats.Interval {
-	v := stats.Student(f.Estimate.Estimate, f.fit.stdError, f.fit.df, level)
-	v.Low, v.High = min(v.Low, f.Low), max(v.High, f.High)
-	return v
+func (in *inference) fitOf(e *part.Estimand) fit {
+	f := in.fitter(in.group(e)).fit(e, e.Metric == in.study.Metric)
+	f.skews[0] = in.skewness(e, f.weights, nil)
+	if f.skews[1] = f.skews[0]; f.controlled {
+		f.skews[1] = in.skewness(e, f.weights, f.coefficients)
+	}
+	return f
 }
 
 func (in *inference) fitter(g *part.Group) fitter {
@@ -121,74 +125,4 @@ func (in *inference) fitter(g *part.Group) fitter {
 	}
 	in.fitters[g] = f
 	return f
-}
-
-// classical fits the controls, if any, on the units themselves. Its interval is
-// exact for normal data.
-type classical struct {
-	*inference
-	group      *part.Group
-	folds      []*stats.Moments
-	regression *stats.Regression
-}
-
-func (in *inference) newClassical(g *part.Group, folds []*stats.Moments) classical {
-	return classical{in, g, folds, stats.NewRegression(part.Merged(folds...), len(g.Controls))}
-}
-
-func (c classical) fit(e *part.Estimand, describe bool) fit {
-	p := len(c.group.Outputs)
-	f := fit{means: make([]float64, p), weights: make([]float64, p), df: c.regression.DF(), controlled: c.regression.Rank() > 0}
-	for _, i := range e.Places() {
-		f.means[i] = c.regression.Mean(i)
-	}
-	f.estimate = c.value(e, f.means, f.weights)
-	f.stdError = c.regression.StdError(f.weights)
-	b := c.regression.Coefficients(f.weights)
-	f.coefficients = b
-	f.squares = residualSquares(c.folds, f.weights, func(int) []float64 { return b })
-	if describe {
-		f.effects = c.effects(c.group.Controls, c.regression.Effects(f.weights), b)
-	}
-	return f
-}
-
-// residualSquares returns each fold's sum of squares, about the mean of all
-// folds, of weights x outputs minus that fold's coefficients x controls.
-func residualSquares(folds []*stats.Moments, weights []float64, coefficients func(fold int) []float64) []float64 {
-	squares, means := make([]float64, len(folds)), make([]float64, len(folds))
-	var v []float64
-	var n, grand float64
-	for k, m := range folds {
-		if m.N() == 0 {
-			continue
-		}
-		v = append(v[:0], weights...)
-		for _, b := range coefficients(k) {
-			v = append(v, -b)
-		}
-		for i, w := range v {
-			means[k] += w * m.Mean(i)
-		}
-		if m.N() > 1 {
-			squares[k] = max(0, m.Variance(v)) * float64(m.N()-1)
-		}
-		n += float64(m.N())
-		grand += (means[k] - grand) * float64(m.N()) / n
-	}
-	for k, m := range folds {
-		squares[k] += float64(m.N()) * square(means[k]-grand)
-	}
-	return squares
-}
-
-// effects describes the controls that have a coefficient.
-func (in *inference) effects(controls []int, terms []stats.Effect, coefficients []float64) []ControlEffect {
-	var all []ControlEffect
-	for i, b := range coefficients {
-		if b != 0 {
-			all = append(all, ControlEffect{Name: in.study.ColumnName(controls[i]), Coefficient: b, AddedR2: terms[i].AddedR2, Pays: terms[i].Pays})
-		}
-	}
-	return all
 }

@@ -44,6 +44,9 @@ func (in *inference) addQuantiles(r *Result) {
 				case warning == "" && kind == part.KindTailMean && sample.Weights == nil && float64(in.part.Runs())*(1-q.Q) < 30:
 					warning = "has fewer than 30 runs beyond it, so the interval of their mean may be too narrow"
 				}
+				if streams := in.seldomMet(q.Metric, i); warning == "" && len(streams) > 0 {
+					warning = "has a mean beyond it that rests on rare values of stream " + someOf(streams) + ", which few runs met; make more runs"
+				}
 				if e.VRF == 1 {
 					e.VRFLow, e.VRFHigh = 1, 1
 				}

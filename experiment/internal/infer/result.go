@@ -78,7 +78,7 @@ func (in *inference) missingCode() []string {
 	if len(names) == 0 {
 		return nil
 	}
-	return []string{strings.Join(names, ", ") + ": the Go function that computes it is not at hand, so the estimate is " +
+	return []string{someOf(names) + ": the Go function that computes it is not at hand, so the estimate is " +
 		"pieced together from its stored values and slopes; the program that made the runs gives it exactly"}
 }
 

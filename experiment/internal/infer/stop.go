@@ -17,15 +17,15 @@ const (
 	// cannot be told from 0 after ten seconds' worth of runs.
 	giveUpNanos = 86400e9
 	zeroNanos   = 10e9
-	// A random mean with no spread may only be waiting for a rare event, so it
-	// is believed after a second's worth of runs.
-	noSpreadNanos = 1e9
-	assumedCost   = 1e4 // of a run, in nanoseconds, when the model declares none
+	// An interval that may only be waiting for a rare event stops no study before
+	// a second's worth of runs. It then has a warning.
+	unsureNanos = 1e9
+	assumedCost = 1e4 // of a run, in nanoseconds, when the model declares none
 )
 
 // FirstLook returns the units at which a study with a Precision first looks at its
 // intervals. Its looks depend on the data alone, so it stops alike for any workers.
-func FirstLook(s *part.Study) int64 { return max(floorUnits, s.UnitsFor(floorRuns)) }
+func FirstLook(s part.Size) int64 { return max(floorUnits, s.UnitsFor(floorRuns)) }
 
 // NextLook returns the units at which to look again, or 0 to stop.
 func NextLook(p *part.Part) int64 {
@@ -74,9 +74,9 @@ func (in *inference) nextLook(aims []finding) (next int64, shortfall string) {
 		if target.Relative {
 			want, mostWanted = want*math.Abs(e.Estimate), want*(math.Abs(e.Estimate)+half)
 		}
-		if half == 0 && e.Kind == part.KindMean && s.Scenarios[0].Random && runs*cost < noSpreadNanos {
+		if f.unsure && runs*cost < unsureNanos {
 			growth = max(growth, 4)
-			shortfall = fmt.Sprintf("the precision is not known: %s has shown no error in %.0f runs", e.Metric, runs)
+			shortfall = fmt.Sprintf("the precision is not known: %s may depend on what %.0f runs have not met", e.Metric, runs)
 			continue
 		}
 		if half <= want {

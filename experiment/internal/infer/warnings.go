@@ -13,21 +13,23 @@ import (
 const (
 	fewUnits  = 10
 	fewEvents = 10
-	// With this many units to a fold, one fold holds most of the variance only if
-	// a handful of units do.
-	unitsToCompareFolds = 10 * part.Folds
+	// An interval is corrected for skew, but not well enough once the estimate's skewness passes
+	// these. A metric that is not aimed at must be far worse to be worth a line.
+	skewOfAim, skewOfOthers = 0.3, 0.7
+	mostNamed               = 3
 )
 
-// Each warning is a sentence with a place for the metrics that it concerns.
+// Each warning is a sentence with a place for the estimates that it concerns.
 const (
 	warnUndefined   = "%s: no estimate, since it divides by a mean of 0"
 	warnNoEvents    = "%s: every run gave the same value, so the interval is only a rough bound on what more runs could show"
-	warnNoSpread    = "%s: every unit gave the same mean, so the interval is only a rough bound on what more runs could show"
 	warnNoWidth     = "%s: the runs showed no error, so the interval has no width; it leaves out whatever is too rare to have been seen"
 	warnFewEvents   = "%s: fewer than 10 events were seen, so the interval is doubtful; make more runs"
 	warnFewWeighted = "%s: the weighted events count for fewer than 10, so the interval is doubtful; make more runs"
-	warnHandful     = "%s: a handful of runs carry most of the variance, so the interval may be too narrow; make more runs"
-	warnSkew        = "%s: the runs are too skewed for so few, so the interval may be too narrow; make more runs"
+	warnSkew        = "%s: the runs are too skewed for so few, so the truth may lie beyond the interval on the side of their long tail; make more runs"
+	warnSkewedSets  = "%s: the means of the point sets are skewed, so the interval may be too narrow; larger sets do not help, but more sets of fewer points do"
+	warnHeavyTail   = "%s: the runs' tail is so heavy that the variance may be infinite, and the interval far too narrow; "
+	adviceHeavyTail = "more runs help little, so limit the values or estimate a quantile"
 )
 
 // warnings says, in plain words, which intervals may cover less often than they claim.
@@ -42,27 +44,48 @@ func (in *inference) warnings(findings []finding) []string {
 	if warning := in.weightWarning(findings); warning != "" {
 		warnings = append(warnings, warning)
 	}
-	warnings = append(warnings, in.meanWarnings()...)
-	metrics := map[string][]string{}
+	warnings = slices.Concat(warnings, in.meanWarnings(), in.riskWarnings())
+	var causes []string
+	names := map[string][]string{}
 	for _, f := range findings {
 		if f.of.Detail || f.of.Rivals != nil {
 			continue
 		}
-		name := f.Metric
-		if f.Kind == part.KindDifference || f.Kind == part.KindGradient {
-			name = fmt.Sprintf("the %s in %s", f.Kind, name)
-			name = strings.Replace(name, "gradient in", "gradient of", 1)
+		cause, name := in.cause(f), nameOf(f.Label)
+		if cause == "" || slices.Contains(names[cause], name) {
+			continue
 		}
-		if warning := in.warning(f); warning != "" && !slices.Contains(metrics[warning], name) {
-			metrics[warning] = append(metrics[warning], name)
+		if names[cause] == nil {
+			causes = append(causes, cause)
 		}
+		at := len(names[cause])
+		if in.isAim(f.of) { // which must not be lost among "and 5 more"
+			at = 0
+		}
+		names[cause] = slices.Insert(names[cause], at, name)
 	}
-	for _, warning := range []string{warnUndefined, warnNoEvents, warnNoSpread, warnNoWidth, warnFewEvents, warnFewWeighted, warnHandful, warnSkew} {
-		if names := metrics[warning]; len(names) > 0 {
-			warnings = append(warnings, fmt.Sprintf(warning, strings.Join(names, ", ")))
-		}
+	for _, cause := range causes {
+		warnings = append(warnings, strings.Replace(cause, "%s", someOf(names[cause]), 1))
 	}
 	return warnings
+}
+
+func nameOf(l part.Label) string {
+	switch l.Kind {
+	case part.KindDifference:
+		return "the difference in " + l.Metric
+	case part.KindGradient:
+		return "the gradient of " + l.Metric
+	}
+	return l.Metric
+}
+
+// someOf lists the first few names.
+func someOf(names []string) string {
+	if len(names) > mostNamed+1 {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:mostNamed], ", "), len(names)-mostNamed)
+	}
+	return strings.Join(names, ", ")
 }
 
 // weightWarning says whether the weights degenerate. A law for a rare event makes
@@ -87,61 +110,55 @@ func (in *inference) weightWarning(findings []finding) string {
 	return ""
 }
 
-func (in *inference) warning(f finding) string {
-	p, t, units := in.study, f.of.Terms[0], in.part.End
+// cause returns the warning that a finding deserves, if any.
+func (in *inference) cause(f finding) string {
+	p, t, aimed := in.study, f.of.Terms[0], f.Metric == in.study.Metric
 	counted := f.Kind == part.KindMean && in.isCounted(t)
 	switch {
 	case math.IsNaN(f.Estimate.Estimate):
 		return warnUndefined
-	case f.exact:
+	case f.exact, f.fit.stdError == 0 && f.covered:
 		return ""
 	case f.fit.stdError == 0:
 		// A count that stays at 0 is often meant to, as abandonment is without impatience.
-		if f.Low != f.High && (f.Metric == p.Metric || p.Weighted) {
-			if p.Block > 1 && f.fit.estimate != 0 {
-				return warnNoSpread
-			}
+		if f.Low != f.High && (aimed || p.Weighted) && in.neverVaried(f.of) {
 			return warnNoEvents
 		}
-		twins := len(f.of.Terms) == 2 && in.alike(t.Scenario, f.of.Terms[1].Scenario)
-		if f.Metric == p.Metric && in.isRandom(f.of) && !twins {
+		if aimed && f.Low == f.High && in.isRandom(f.of) && !in.isOneSystem(f.of) {
 			return warnNoWidth
 		}
 		return ""
-	case counted && !p.Weighted && f.fit.means[t.At[0]]*float64(units)*float64(p.Block) < fewEvents:
+	case counted && !p.Weighted && !f.covered && in.columnMean(f.of, t.At[0])*float64(in.part.Runs()) < fewEvents:
 		return warnFewEvents
 	case counted && p.Weighted && square(f.fit.estimate/f.fit.stdError) < fewEvents:
 		return warnFewWeighted
-	case units >= unitsToCompareFolds && slices.Max(f.fit.squares) > sum(f.fit.squares)/2:
-		return warnHandful
-	case f.fit.marginDominates:
-		return ""
-	// Controls can hide the skew of a small sample by fitting it, or add their own.
-	case stats.Doubtful(in.skewness(f, nil), units), f.fit.controlled && stats.Doubtful(in.skewness(f, f.fit.coefficients), units):
-		return warnSkew
 	}
-	return ""
+	if heavy, streams := in.heavyTail(f); heavy && len(streams) > 0 {
+		return warnHeavyTail + "that of stream " + someOf(streams) + " is infinite; " + adviceHeavyTail
+	} else if heavy {
+		return warnHeavyTail + adviceHeavyTail
+	}
+	return in.skewWarning(f)
 }
 
-// skewness returns that of the linearised estimand less coefficients x controls, over the first units.
-func (in *inference) skewness(f finding, coefficients []float64) float64 {
-	var values []float64
-	for row := range slices.Chunk(in.part.FirstRows(), in.study.Width()) {
-		var x float64
-		for i, column := range in.group(f.of).Outputs {
-			x += f.fit.weights[i] * row[column]
-		}
-		for i, b := range coefficients {
-			x -= b * row[in.group(f.of).Controls[i]]
-		}
-		values = append(values, x)
+func (in *inference) skewWarning(f finding) string {
+	// The means of large blocks are so few that they often look skewed by chance.
+	const largeBlock, skewOfSets = 16, 0.45
+	skew, limit := math.Abs(f.fit.skews[1]), skewOfOthers
+	if f.Metric == in.study.Metric {
+		limit = skewOfAim
 	}
-	// The means of large blocks are seldom skewed, and so few that they often look it by chance.
-	const largeBlock, discount = 16, 1.5
-	if in.study.Block >= largeBlock {
-		return stats.Skewness(values) / discount
+	if f.fit.marginDominates { // what the controls leave is then too small to count, but they may fail in an unseen tail
+		skew = math.Abs(f.fit.skews[0]) / 1.5
 	}
-	return stats.Skewness(values)
+	switch {
+	case !(skew > limit):
+	case in.study.Block < largeBlock:
+		return warnSkew
+	case skew > skewOfSets && f.HalfWidth() < 1.5*in.interval(f.fit, in.study.Level).HalfWidth():
+		return warnSkewedSets
+	}
+	return ""
 }
 
 // meanWarnings names the declared controls whose sample means contradict their

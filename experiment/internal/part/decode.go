@@ -97,7 +97,7 @@ func (f *File) ReadStudy(known Studies) (*Study, error) {
 	}
 	if text.Len() > 0 {
 		fitted := File{r: &text}
-		if s.Fitted = fitted.tally(s); fitted.err != nil {
+		if s.Fitted = fitted.moments(s); fitted.err != nil {
 			return nil, Damaged(fitted.err)
 		}
 	}
@@ -123,12 +123,19 @@ func (f *File) ReadPart(s *Study) (*Part, error) {
 		}
 		p.Segments, first = append(p.Segments, segment), e.End
 	}
-	p.Opening = f.floats(f.Opening * width)
+	if f.Format == 1 && f.First == 0 && f.End >= s.Chunk {
+		if rows := f.floats(s.Chunk * width); f.err == nil && p.Segments[0].Tally != nil {
+			p.Segments[0].Tally.addToBuckets(0, rows)
+		}
+	}
 	p.Samples = f.floats(p.Runs() * int64(s.Visible()*s.SampleWidth()))
 	p.Tangents = map[EstimandID]Tangent{}
 	for _, e := range s.Estimands {
 		if e.IsCoded() && f.Format > 1 {
 			p.Tangents[e.ID()] = f.floats(int64(tangentSize(e)))
+		}
+		if e.HasExtremes() && f.Format > 1 {
+			*p.ExtremesOf(e.ID()) = f.extremes()
 		}
 	}
 	if f.err != nil {
@@ -163,9 +170,9 @@ func (f *File) floats(n int64) []float64 {
 	return values
 }
 
-func (f *File) tally(s *Study) Tally {
+func (f *File) moments(s *Study) *Tally {
 	const momentsHeader = 13
-	var t Tally
+	t := new(Tally)
 	for i := 0; i < len(s.Groups) && f.err == nil; i++ {
 		g := &s.Groups[i]
 		for range g.Folds {
@@ -173,15 +180,20 @@ func (f *File) tally(s *Study) Tally {
 			if b := f.bytes(momentsHeader + 4*g.Dim()*(g.Dim()+3)); f.err == nil {
 				f.err = m.UnmarshalBinary(b)
 			}
-			t = append(t, m)
+			t.moments = append(t.moments, m)
 		}
 	}
 	return t
 }
 
 // tallyOf reads the tally of that many units.
-func (f *File) tallyOf(s *Study, units int64) Tally {
-	t := f.tally(s)
+func (f *File) tallyOf(s *Study, units int64) *Tally {
+	t := f.moments(s)
+	if f.Format > 1 {
+		t.counts, t.sums = f.floats(int64(s.buckets())), f.floats(int64(s.buckets()*s.Width()))
+	} else if f.err == nil {
+		t.counts, t.sums = make([]float64, s.buckets()), make([]float64, s.buckets()*s.Width())
+	}
 	for i := 0; i < len(s.Groups) && f.err == nil; i++ {
 		g, total := &s.Groups[i], int64(0)
 		for _, m := range t.Of(g) {

@@ -1,6 +1,7 @@
 package part
 
 import (
+	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"fmt"
@@ -19,7 +20,7 @@ func (p *Part) Encode(w io.Writer, memo []byte) error {
 	if len(memo) > maxMemo {
 		return fmt.Errorf("a part can carry %d MiB of input, not %d", maxMemo>>20, len(memo)>>20)
 	}
-	h := Header{Progress: p.Progress, Units: p.Study.Units, Block: p.Study.Block, Opening: int64(len(p.Opening) / p.Study.Width())}
+	h := Header{Progress: p.Progress, Units: p.Study.Units, Block: p.Study.Block}
 	for _, s := range p.Segments {
 		h.Segments = append(h.Segments, Extent{End: s.End, Tally: s.Tally != nil})
 	}
@@ -31,7 +32,7 @@ func (p *Part) Encode(w io.Writer, memo []byte) error {
 	if err != nil {
 		return err
 	}
-	fitted := p.Study.Fitted.AppendBinary(nil)
+	fitted := p.Study.Fitted.AppendMoments(nil)
 	if max(len(study), len(fitted)) > maxStudy {
 		return fmt.Errorf("the study's description takes more than %d MiB", maxStudy>>20)
 	}
@@ -60,15 +61,21 @@ func (p *Part) encodeUnits(out *frames.Writer) {
 	}
 	for _, s := range p.Segments {
 		addFloats(s.Rows)
-		b = s.Tally.AppendBinary(b[:0])
-		out.Add(b)
+		if s.Tally != nil {
+			b = s.Tally.AppendMoments(b[:0])
+			out.Add(b)
+			addFloats(s.Tally.counts)
+			addFloats(s.Tally.sums)
+		}
 	}
-	addFloats(p.Opening)
 	addFloats(p.Samples)
 	tangents := p.tangents()
 	for _, e := range p.Study.Estimands {
 		if e.IsCoded() {
 			addFloats(tangents[e.ID()])
+		}
+		if e.HasExtremes() {
+			addFloats(cmp.Or(p.Extremes[e.ID()], new(Extremes)).floats())
 		}
 	}
 }

@@ -51,8 +51,10 @@ type Estimand struct {
 	Scale  []float64 `json:"scale,omitempty"`
 	Detail bool      `json:"detail,omitempty"` // of a Detail metric that is not the study's aim
 	Rivals *[2]int   `json:"rivals,omitempty"` // the two scenarios, if it only serves to rank them
-	Group  int       `json:"group"`
-	Code   Code      `json:"-"`
+	// Adjusted says that its group also holds the adjusted versions of its columns.
+	Adjusted bool `json:"adjusted,omitempty"`
+	Group    int  `json:"group"`
+	Code     Code `json:"-"`
 }
 
 // A Term is a metric of one scenario.

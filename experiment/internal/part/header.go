@@ -10,10 +10,11 @@ import (
 //
 //   - four sections, each after its length in four bytes: the [Header] and the
 //     [Study] as JSON, the tally of the pilot that fits the controls, and the memo;
-//   - the segments that the header lists, the opening rows, the samples, and the
-//     tangents of the coded estimands.
+//   - the segments that the header lists, each as rows or as moments and buckets;
+//   - the samples, and then each estimand's tangent or extremes, if it has them.
 //
-// Numbers are little-endian. Format 1 lacks the second and third sections and the tangents.
+// Numbers are little-endian. Format 1 lacks the second and third sections, the buckets
+// and what follows the samples. Before those it has the rows of a reduced first chunk.
 const (
 	magic = "desrun part\n"
 	// Format is the version that this program writes.
@@ -30,7 +31,6 @@ type Header struct {
 	Units    int64    `json:"units"` // of the whole study
 	Block    int64    `json:"block"`
 	Segments []Extent `json:"segments"`
-	Opening  int64    `json:"opening"` // rows
 }
 
 // Extent describes a stored segment, which starts where the one before it ends.
@@ -69,5 +69,5 @@ func (h Header) fits(s *Study) bool {
 		}
 		first = e.End
 	}
-	return first == h.End && h.Opening >= 0 && h.Opening <= 1024 && h.Block == s.Block && h.Units == s.Units
+	return first == h.End && h.Block == s.Block && h.Units == s.Units
 }

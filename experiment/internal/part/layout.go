@@ -13,16 +13,18 @@ const Folds = 16
 type Layout struct {
 	Columns []Column `json:"columns"`
 	// Chunk is how many units are reduced at once. The last bits of a result depend on it.
-	Chunk     int64       `json:"chunk"`
-	Groups    []Group     `json:"groups"`
-	Products  []Product   `json:"products,omitempty"`
-	Estimands []*Estimand `json:"estimands"`
-	Sampled   []Sampled   `json:"sampled,omitempty"`
+	Chunk       int64        `json:"chunk"`
+	Groups      []Group      `json:"groups"`
+	Products    []Product    `json:"products,omitempty"`
+	Estimands   []*Estimand  `json:"estimands"`
+	Sampled     []Sampled    `json:"sampled,omitempty"`
+	Adjustments []Adjustment `json:"adjustments,omitempty"`
 
 	cells    int // accumulators in a tally
 	products map[[2]int]int
 	outputs  []Span // by scenario
 	weights  []int
+	adjusted map[int]int // the position of each output column's Adjustment
 }
 
 // Role says what a column holds. Within a scenario, the outputs are adjacent, and
@@ -38,6 +40,7 @@ const (
 	Control       Role = "control"
 	Companion     Role = "companion" // a control from a second model
 	OutputProduct Role = "product"
+	Adjusted      Role = "adjusted" // an output or slope after an [Adjustment]
 )
 
 // Values says which values an output takes in one run.
@@ -107,6 +110,15 @@ func (l *Layout) WeightColumn(scenario int) int { return l.weights[scenario] }
 func (l *Layout) ProductGroup(a, b int) *Group {
 	return &l.Groups[l.products[[2]int{min(a, b), max(a, b)}]]
 }
+
+// AdjustmentOf returns the position of an output column's adjustment, if it has one.
+func (l *Layout) AdjustmentOf(column int) (position int, ok bool) {
+	position, ok = l.adjusted[column]
+	return position, ok
+}
+
+// AdjustedOutputs returns how many of the adjustments, which are the first, are of outputs.
+func (l *Layout) AdjustedOutputs() int { return len(l.adjusted) }
 
 // Positions returns the number of each column.
 func (l *Layout) Positions() map[ColumnID]int {

@@ -25,7 +25,7 @@ func (s *Study) Link() error {
 	if err := s.linkGroups(); err != nil {
 		return err
 	}
-	if slices.ContainsFunc(s.Estimands, func(e *Estimand) bool { return e == nil || !s.linkEstimand(e) }) || !s.samplesFit() || !s.checksFit() {
+	if !s.linkRisks() || slices.ContainsFunc(s.Estimands, func(e *Estimand) bool { return e == nil || !s.linkEstimand(e) }) || !s.samplesFit() || !s.checksFit() {
 		return errLayout
 	}
 	return nil
@@ -81,6 +81,22 @@ func (s *Study) linkGroups() error {
 	return nil
 }
 
+func (s *Study) linkRisks() bool {
+	s.adjusted = map[int]int{}
+	for i, a := range s.Adjustments {
+		if !s.hasColumns([]int{a.From, a.To}) || a.From != a.To && i != len(s.adjusted) {
+			return false
+		}
+		if a.From != a.To {
+			s.adjusted[a.From] = i
+		}
+	}
+	return !slices.ContainsFunc(s.Risks, func(r Risk) bool {
+		return len(r.Edges) == 0 || len(r.Edges)%2 != 0 || len(r.Effect) > 0 && len(r.Effect) != len(s.Adjustments) ||
+			slices.ContainsFunc(r.Probes, func(p []float64) bool { return len(p) != len(s.adjusted) })
+	})
+}
+
 func (s *Study) areOutputs(scenario int, columns ...int) bool {
 	span := s.outputs[scenario]
 	return !slices.ContainsFunc(columns, func(c int) bool { return !within(c-span.First, span.Len) })
@@ -102,6 +118,9 @@ func (s *Study) linkEstimand(e *Estimand) bool {
 		t.At = make([]int, len(t.Columns))
 		for k, column := range t.Columns {
 			t.At[k] = slices.Index(g.Outputs, column)
+			if at, ok := s.adjusted[column]; e.Adjusted && !(ok && slices.Contains(g.Outputs, s.Adjustments[at].To)) {
+				return false
+			}
 		}
 		if e.Terms[i] = t; !s.termFits(t) || slices.Contains(t.At, -1) {
 			return false

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/desrun/desrun/internal/vec"
 	"github.com/desrun/desrun/stats"
 )
 
@@ -143,15 +144,12 @@ func (p *projection) find(g *Group, candidates []*Group) (best groupSource) {
 
 func (p *projection) apply(part *Part) {
 	if p.from.Chunk != p.to.Chunk && part.End > part.First { // the two trees share no nodes
-		if part.First == 0 {
-			part.Opening = part.FirstRows()
-		}
 		part.Segments = []Segment{{First: part.First, End: part.End, Tally: part.Total()}}
 	}
 	for i, s := range part.Segments {
 		part.Segments[i].Rows, part.Segments[i].Tally = p.rows(s.Rows), p.tally(s.Tally)
 	}
-	part.Study, part.Opening = p.to, p.rows(part.Opening)
+	part.Study = p.to
 }
 
 func (p *projection) rows(rows []float64) (projected []float64) {
@@ -167,9 +165,15 @@ func (p *projection) rows(rows []float64) (projected []float64) {
 	return projected
 }
 
-func (p *projection) tally(t Tally) (projected Tally) {
+func (p *projection) tally(t *Tally) *Tally {
 	if t == nil {
 		return nil
+	}
+	width, n := p.to.Width(), p.to.buckets()
+	projected, sums := &Tally{sums: make([]float64, n*width), counts: make([]float64, n)}, p.rows(t.sums)
+	for b, count := range t.counts {
+		projected.counts[b%n] += count
+		vec.AddScaled(projected.sums[b%n*width:][:width], sums[b*width:][:width], 1)
 	}
 	for i, source := range p.groups {
 		folds := t.Of(source.group)
@@ -177,7 +181,7 @@ func (p *projection) tally(t Tally) (projected Tally) {
 			folds = []*stats.Moments{Merged(folds...)}
 		}
 		for _, m := range folds {
-			projected = append(projected, m.Select(source.places))
+			projected.moments = append(projected.moments, m.Select(source.places))
 		}
 	}
 	return projected

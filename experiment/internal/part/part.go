@@ -14,7 +14,8 @@ type Part struct {
 	Progress
 
 	Segments []Segment
-	Opening  []float64 // the rows of the study's first chunk, once reduced, for diagnostics
+	// Extremes has those of the estimands that keep them, once there are runs.
+	Extremes map[EstimandID]*Extremes
 	Samples  []float64 // the numbers that quantiles need, run after run
 	// Tangents are those that were stored with the part's units.
 	Tangents map[EstimandID]Tangent
@@ -40,7 +41,7 @@ type Progress struct {
 type Segment struct {
 	First, End int64
 	Rows       []float64
-	Tally      Tally
+	Tally      *Tally
 }
 
 // StartingAt returns an empty part of the study.
@@ -75,9 +76,6 @@ func (p *Part) push(s Segment, r *Reducer) {
 			p.Segments = append(p.Segments, s)
 			return
 		}
-		if s.First == 0 {
-			p.Opening = slices.Clone(s.Rows)
-		}
 		s.Rows, s.Tally = nil, r.reduce(s.First, s.Rows)
 	}
 	for n := len(p.Segments); n > 0; n-- {
@@ -95,14 +93,14 @@ func (p *Part) push(s Segment, r *Reducer) {
 
 // Absorb appends the part that starts where p ends and has its layout, and uses it up.
 func (p *Part) Absorb(next *Part, r *Reducer) {
-	if next.Opening != nil {
-		p.Opening = next.Opening
-	}
 	for _, s := range next.Segments {
 		p.push(s, r)
 	}
 	p.Samples = append(p.Samples, next.Samples...)
 	p.Elapsed += next.Elapsed
+	for id, e := range next.Extremes {
+		p.ExtremesOf(id).merge(e)
+	}
 	if p.Tangents == nil {
 		p.Tangents, next.Tangents = next.Tangents, nil
 	}
@@ -116,7 +114,7 @@ func (p *Part) Absorb(next *Part, r *Reducer) {
 }
 
 // Total returns the tally of all the part's units, leaving the part as it is.
-func (p *Part) Total() Tally {
+func (p *Part) Total() *Tally {
 	r := p.Study.NewReducer()
 	total := r.take()
 	for _, s := range p.Segments {
@@ -128,10 +126,13 @@ func (p *Part) Total() Tally {
 	return total
 }
 
-// FirstRows returns the rows of the first chunk, as far as it is done.
-func (p *Part) FirstRows() []float64 {
-	if p.Opening != nil {
-		return p.Opening
+// ExtremesOf returns those of an estimand that keeps them, to read or to add to.
+func (p *Part) ExtremesOf(id EstimandID) *Extremes {
+	if p.Extremes[id] == nil {
+		if p.Extremes == nil {
+			p.Extremes = map[EstimandID]*Extremes{}
+		}
+		p.Extremes[id] = new(Extremes)
 	}
-	return p.Segments[0].Rows
+	return p.Extremes[id]
 }

@@ -34,8 +34,9 @@ type Study struct {
 	MaxWeight float64 `json:"max_weight,omitempty"` // 0 if there is no known bound
 	PilotRuns int64   `json:"pilot_runs,omitempty"`
 	PilotWork float64 `json:"pilot_work,omitempty"` // their cost, in runs of every scenario
+	Risks     []Risk  `json:"risks,omitempty"`
 	// Fitted is the tally of the pilot on which controls are fitted, if there is one.
-	Fitted Tally `json:"-"`
+	Fitted *Tally `json:"-"`
 
 	Layout
 	Presentation
@@ -78,7 +79,11 @@ type Scenario struct {
 	// Couplings has 1 for each stream that is shared with the base, and 2 for a mirrored one.
 	Couplings map[string]int `json:"couplings,omitempty"`
 	Random    bool           `json:"random,omitempty"` // some stream is not a constant
-	Cost      float64        `json:"cost,omitempty"`   // the declared nanoseconds of a run
+	// HeavyStreams names a few of those whose laws have an infinite variance.
+	HeavyStreams []string `json:"heavy_streams,omitempty"`
+	// Repeats is how many places earlier the first scenario with the very same model stands, or 0.
+	Repeats int     `json:"repeats,omitempty"`
+	Cost    float64 `json:"cost,omitempty"` // the declared nanoseconds of a run
 	// CompanionCost is the cost of the scenario's companions, relative to its own.
 	CompanionCost float64 `json:"companion_cost,omitempty"`
 }

@@ -1,38 +1,77 @@
 package part
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/desrun/desrun/internal/vec"
 	"github.com/desrun/desrun/stats"
 )
 
-// A Tally summarises some units: the moments of every fold of every group.
-type Tally []*stats.Moments
+// buckets is how many buckets the units go to in turn, unless a chunk has fewer units.
+const buckets = 64
 
-func (l *Layout) newTally() Tally {
-	t := make(Tally, 0, l.cells)
+// A Tally summarises some units.
+type Tally struct {
+	moments []*stats.Moments // of every fold of every group
+	// sums has a row for each bucket, which is the sum of the rows of counts units.
+	// Cumulants add, so these show the skewness of any combination of columns over all the units.
+	sums, counts []float64
+}
+
+func (l *Layout) buckets() int { return int(min(buckets, l.Chunk)) }
+
+func (l *Layout) newTally() *Tally {
+	t := &Tally{make([]*stats.Moments, 0, l.cells), make([]float64, l.buckets()*l.Width()), make([]float64, l.buckets())}
 	for _, g := range l.Groups {
 		for range g.Folds {
-			t = append(t, stats.NewMoments(g.Dim()))
+			t.moments = append(t.moments, stats.NewMoments(g.Dim()))
 		}
 	}
 	return t
 }
 
 // Of returns the folds of a group.
-func (t Tally) Of(g *Group) []*stats.Moments { return t[g.cell : g.cell+g.Folds] }
+func (t *Tally) Of(g *Group) []*stats.Moments { return t.moments[g.cell : g.cell+g.Folds] }
 
-func (t Tally) merge(other Tally) {
-	for i, m := range t {
-		m.Merge(other[i])
+// Buckets yields the number of units in each bucket that has any, and the sum of their rows.
+// Those of a part that began in format 1 lack some of its units.
+func (t *Tally) Buckets() iter.Seq2[float64, []float64] {
+	return func(yield func(float64, []float64) bool) {
+		width := len(t.sums) / len(t.counts)
+		for b, count := range t.counts {
+			if count > 0 && !yield(count, t.sums[b*width:][:width]) {
+				return
+			}
+		}
 	}
 }
 
-// AppendBinary appends the tally's stored form.
-func (t Tally) AppendBinary(b []byte) []byte {
-	for _, m := range t {
-		b, _ = m.AppendBinary(b) // which never fails
+// addToBuckets adds the rows of the units from first on.
+func (t *Tally) addToBuckets(first int64, rows []float64) {
+	width := len(t.sums) / len(t.counts)
+	for b := int(first % int64(len(t.counts))); len(rows) > 0; b = 0 {
+		n := min(len(t.counts)-b, len(rows)/width)
+		vec.AddScaled(t.sums[b*width:][:n*width], rows[:n*width], 1)
+		vec.Shift(t.counts[b:b+n], t.counts[b:b+n], 1)
+		rows = rows[n*width:]
+	}
+}
+
+func (t *Tally) merge(other *Tally) {
+	for i, m := range t.moments {
+		m.Merge(other.moments[i])
+	}
+	vec.AddScaled(t.sums, other.sums, 1)
+	vec.AddScaled(t.counts, other.counts, 1)
+}
+
+// AppendMoments appends the stored form of the tally's moments. A nil tally has none.
+func (t *Tally) AppendMoments(b []byte) []byte {
+	if t != nil {
+		for _, m := range t.moments {
+			b, _ = m.AppendBinary(b) // which never fails
+		}
 	}
 	return b
 }
@@ -51,22 +90,23 @@ type Reducer struct {
 	layout  *Layout
 	fold    []float64 // all the columns of one fold
 	columns []float64 // those of one group
-	spare   []Tally
+	spare   []*Tally
 }
 
 // NewReducer returns a reducer for one goroutine.
 func (l *Layout) NewReducer() *Reducer { return &Reducer{layout: l} }
 
 // reduce returns the tally of the rows of the units from first on.
-func (r *Reducer) reduce(first int64, rows []float64) Tally {
+func (r *Reducer) reduce(first int64, rows []float64) *Tally {
 	t := r.take()
 	r.addFolds(t, first, rows, Folds)
 	r.addFolds(t, first, rows, 1)
+	t.addToBuckets(first, rows)
 	return t
 }
 
 // addFolds adds rows to the groups that have that many folds.
-func (r *Reducer) addFolds(t Tally, first int64, rows []float64, folds int) {
+func (r *Reducer) addFolds(t *Tally, first int64, rows []float64, folds int) {
 	width := r.layout.Width()
 	units := len(rows) / width
 	if !slices.ContainsFunc(r.layout.Groups, func(g Group) bool { return g.Folds == folds }) {
@@ -88,24 +128,26 @@ func (r *Reducer) addFolds(t Tally, first int64, rows []float64, folds int) {
 			for _, column := range g.Controls {
 				r.columns = append(r.columns, r.fold[column*n:][:n]...)
 			}
-			t[g.cell+fold].AddColumns(r.columns, n)
+			t.moments[g.cell+fold].AddColumns(r.columns, n)
 		}
 	}
 }
 
-func (r *Reducer) take() Tally {
+func (r *Reducer) take() *Tally {
 	if len(r.spare) == 0 {
 		return r.layout.newTally()
 	}
 	t := r.spare[len(r.spare)-1]
 	r.spare = r.spare[:len(r.spare)-1]
-	for _, m := range t {
+	for _, m := range t.moments {
 		m.Reset()
 	}
+	clear(t.sums)
+	clear(t.counts)
 	return t
 }
 
-func (r *Reducer) recycle(t Tally) {
+func (r *Reducer) recycle(t *Tally) {
 	const most = 4
 	if len(r.spare) < most {
 		r.spare = append(r.spare, t)

@@ -46,7 +46,7 @@ func (t Tangent) Value(e *Estimand, means, gradient []float64) float64 {
 // tangents returns those of the study's coded estimands: new ones where the code is at hand.
 func (p *Part) tangents() map[EstimandID]Tangent {
 	all := map[EstimandID]Tangent{}
-	var total Tally
+	var total *Tally
 	for _, e := range p.Study.Estimands {
 		switch {
 		case !e.IsCoded():
@@ -64,7 +64,7 @@ func (p *Part) tangents() map[EstimandID]Tangent {
 	return all
 }
 
-func newTangent(e *Estimand, g *Group, total Tally) Tangent {
+func newTangent(e *Estimand, g *Group, total *Tally) Tangent {
 	moments := Merged(total.Of(g)...)
 	means, gradient := make([]float64, len(g.Outputs)), make([]float64, len(g.Outputs))
 	for i := range means {

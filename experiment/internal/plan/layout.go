@@ -24,13 +24,14 @@ type layout struct {
 	weights    []int // by scenario
 	controls   map[*ControlSet]int
 	companions map[*Companion]int
+	adjusted   map[int]int    // each output column's adjusted one
 	productOf  map[[2]int]int // the group whose first column is that product
 }
 
 // Layout returns the plan's columns and estimands. Parts of format 1 do not hold
 // theirs, so a change to this function must leave package format1 able to rebuild them.
 func (p *Plan) Layout() (part.Layout, error) {
-	l := &layout{plan: p, controls: map[*ControlSet]int{}, companions: map[*Companion]int{}, productOf: map[[2]int]int{}}
+	l := &layout{plan: p, controls: map[*ControlSet]int{}, companions: map[*Companion]int{}, productOf: map[[2]int]int{}, adjusted: map[int]int{}}
 	var outputs []int
 	for i, s := range p.Scenarios {
 		outputs = append(outputs, l.add(p.OutputColumns(i)...))
@@ -52,6 +53,7 @@ func (p *Plan) Layout() (part.Layout, error) {
 	}
 	l.Estimands = c.estimands
 	l.assignGroups()
+	l.adjustControls()
 	l.Chunk = chunkFor(l.Width())
 	l.Sampled, err = c.sampled()
 	return l.Layout, err
@@ -100,8 +102,35 @@ func (l *layout) assignGroups() {
 		for i, t := range e.Terms {
 			e.Terms[i].At = include(&l.Groups[e.Group], t.Columns)
 		}
+		if len(l.plan.Risks) > 0 && (!e.Detail || len(l.Estimands) <= fewEstimands) {
+			l.adjust(e)
+		}
 		if l.plan.Block > 1 || l.plan.Law != nil {
 			l.addProducts(e)
+		}
+	}
+}
+
+// adjust adds the adjusted versions of an estimand's columns to its group.
+func (l *layout) adjust(e *part.Estimand) {
+	e.Adjusted = true
+	for _, t := range e.Terms {
+		for _, column := range t.Columns {
+			if _, known := l.adjusted[column]; !known {
+				c := l.Columns[column]
+				l.adjusted[column] = l.add(part.Column{ColumnID: part.ColumnID{Scenario: c.Scenario, Role: part.Adjusted, Name: string(c.Role) + " " + c.Name}})
+				l.Adjustments = append(l.Adjustments, part.Adjustment{From: column, To: l.adjusted[column]})
+			}
+			include(&l.Groups[e.Group], []int{l.adjusted[column]})
+		}
+	}
+}
+
+// adjustControls has the controls adjusted too. One that moves with a risk would otherwise correct for it a second time.
+func (l *layout) adjustControls() {
+	for column, c := range l.Columns {
+		if len(l.plan.Risks) > 0 && (c.Role == part.Control || c.Role == part.Companion) {
+			l.Adjustments = append(l.Adjustments, part.Adjustment{From: column, To: column})
 		}
 	}
 }

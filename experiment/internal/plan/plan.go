@@ -55,6 +55,7 @@ type Plan struct {
 	Block       int
 	Law         *Law
 	ExtraBlocks int64 // the most that a companion runs in a unit, besides the scenario's own
+	Risks       []part.Risk
 
 	gradients []gradient
 }
@@ -110,7 +111,7 @@ func (p *Plan) Describe() *part.Study {
 	base := p.Scenarios[0].Spec
 	s := &part.Study{
 		Model: valid(base.Name), Seed: p.Seed, Inputs: digestOf(p.Inputs), Metric: valid(p.Metric), MetricNamed: p.MetricNamed,
-		Level: p.Level, Precision: p.Precision, Quantiles: p.Quantiles, Weighted: p.Law != nil,
+		Level: p.Level, Precision: p.Precision, Quantiles: p.Quantiles, Weighted: p.Law != nil, Risks: p.Risks,
 		Size:         part.Size{Block: int64(p.Block)},
 		Presentation: part.Presentation{Summary: base.Summary, InputNotes: base.Notes, Warnings: slices.Clone(p.Warnings)},
 	}

@@ -2,6 +2,8 @@ package plan
 
 import (
 	"fmt"
+	"math"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -28,6 +30,7 @@ type Scenario struct {
 	Companions []*Companion
 
 	parameters []part.Parameter
+	repeats    int                   // see [part.Scenario]
 	named      map[part.ColumnID]int // how many controls have each name
 }
 
@@ -100,9 +103,24 @@ func newScenarios(r Request) ([]*Scenario, error) {
 		if s.Spec, err = model.Describe(m); err != nil {
 			return nil, s.wrap(err)
 		}
+		if same := slices.IndexFunc(scenarios, s.isSame); same >= 0 {
+			s.repeats = i - same
+		}
 		scenarios = append(scenarios, s)
 	}
 	return scenarios, nil
+}
+
+// isSame reports whether two scenarios are surely one system. Equal parameters do not show
+// that, since a model may have other fields, and models that hold functions never count.
+func (s *Scenario) isSame(other *Scenario) bool {
+	value := func(m model.Model) model.Model {
+		if t, ok := m.(model.Tunable); ok {
+			m, _ = t.Params() // a changed model is a pointer, and its original may not be
+		}
+		return m
+	}
+	return slices.Equal(s.parameters, other.parameters) && reflect.DeepEqual(value(s.Model), value(other.Model))
 }
 
 func (s *Scenario) nameByChanges(base *Scenario) string {
@@ -148,8 +166,14 @@ func (s *Scenario) wrap(err error) error { return fmt.Errorf("%s%w", s.prefix(),
 
 func (s *Scenario) describe() part.Scenario {
 	d := part.Scenario{
-		Name: s.Name, Shadow: s.Shadow, Parameters: s.parameters, Couplings: s.Couplings, Cost: s.Spec.Cost,
+		Name: s.Name, Shadow: s.Shadow, Parameters: s.parameters, Couplings: s.Couplings, Cost: s.Spec.Cost, Repeats: s.repeats,
 		Random: slices.ContainsFunc(s.Spec.Streams, func(s randstream.Spec) bool { return s.Dist == nil || !dist.IsConstant(s.Dist) }),
+	}
+	const mostNamed = 3
+	for _, stream := range s.Spec.Streams {
+		if stream.Dist != nil && len(d.HeavyStreams) < mostNamed && math.IsInf(stream.Dist.Quantile(1)-stream.Dist.Quantile(0), 0) && math.IsInf(stream.Dist.Variance(), 0) {
+			d.HeavyStreams = append(d.HeavyStreams, stream.Name)
+		}
 	}
 	for _, c := range s.Companions {
 		d.CompanionCost += c.Cost * float64(max(c.Near, c.Far))

@@ -32,9 +32,17 @@ func (s *Scenario) coupling(stream string) int {
 	return s.Couplings[stream]
 }
 
-// PlainSource returns the scenario's uniforms under its couplings alone.
-func (p *Plan) PlainSource(s *Scenario, purpose randstream.Purpose) randstream.Source {
-	return coupledSource{inner: randstream.Generator{Seed: p.Seed}, purpose: purpose, group: s.Group, couplings: s.Couplings}
+// Reads returns the group of scenarios whose uniforms of a stream this one takes, and whether it mirrors them.
+func (s *Scenario) Reads(stream string) (group int, mirrored bool) {
+	if s.Couplings[stream] == Independent {
+		return s.Group, false
+	}
+	return 0, s.Couplings[stream] == Mirrored
+}
+
+// Coupled returns the scenario's uniforms from a source, under its couplings alone.
+func (s *Scenario) Coupled(inner randstream.Source, purpose randstream.Purpose) randstream.Source {
+	return coupledSource{inner: inner, purpose: purpose, group: s.Group, couplings: s.Couplings}
 }
 
 // Source returns the scenario's uniforms: the generator under the plan's

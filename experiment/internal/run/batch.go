@@ -19,7 +19,7 @@ type batcher struct {
 // newBatcher returns nil unless every scenario can be solved in batches.
 func newBatcher(w *worker) *batcher {
 	p := w.job.plan
-	if p.Law != nil || len(w.job.study.Sampled) > 0 {
+	if p.Law != nil || len(w.job.study.Sampled) > 0 || w.adjuster != nil {
 		return nil
 	}
 	b := &batcher{worker: w}
@@ -45,6 +45,7 @@ func (b *batcher) fill(first int64, rows []float64) (ok bool) {
 		}
 		n := min(end, b.first+b.runs) - next
 		runs := b.byRun[(next-b.first)*width:][:n*width]
+		b.trackBatch(int(next-b.first), int(n))
 		if block == 1 {
 			vec.AddScaled(rows[(next-first)*width:][:n*width], runs, 1)
 		} else {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/desrun/desrun/experiment/internal/part"
+	"github.com/desrun/desrun/model"
 )
 
 // A binding says where in a row the numbers of one scenario's run go. A column of -1 is not kept.
@@ -74,6 +75,18 @@ func (b *binding) bindOutputs(s *part.Study, columns []int) error {
 		b.gather = nil
 	}
 	return nil
+}
+
+// value returns a run's number for one of the scenario's output columns.
+func (b *binding) value(run *model.Run, column int) float64 {
+	position := column - b.outputs.First
+	if b.gather != nil {
+		position = b.gather[position]
+	}
+	if outputs := run.Outputs(); position >= len(outputs) {
+		return run.Slopes()[position-len(outputs)]
+	}
+	return run.Outputs()[position]
 }
 
 // isUsed reports whether any of the columns is kept.

@@ -28,7 +28,7 @@ func (j *Job) Checks(ctx context.Context) (c part.Checks, err error) {
 // FirstDraws visits the first uniform of some runs of each of a scenario's streams.
 func (j *Job) FirstDraws(s *plan.Scenario, visit func(stream string, draws []float64)) {
 	const runs = 32
-	guarded(func() {
+	plan.Guarded(func() {
 		draws, source := make([]float64, runs), j.plan.Source(s, j.purpose)
 		for _, stream := range s.Spec.Streams {
 			source.Fill(draws, randstream.Address{Stream: stream.Name}, randstream.AlongRun)
@@ -52,7 +52,7 @@ func (j *Job) FirstRuns(ctx context.Context) ([][][]float64, error) {
 			return nil, err
 		}
 		runner.Streams().PanicWhenDone(ctx)
-		guarded(func() {
+		plan.Guarded(func() {
 			defer runner.Close()
 			w := &worker{job: j}
 			for number := range runs {
@@ -70,12 +70,12 @@ func (j *Job) FirstRuns(ctx context.Context) ([][][]float64, error) {
 // FirstRows visits, for each of the first runs up to any that fails, the outputs of
 // its companions and then the row that it alone would make.
 func (j *Job) FirstRows(ctx context.Context, runs int64, visit func(run int64, companion []model.Output, values []float64)) error {
-	w, err := j.newWorker(ctx)
+	w, err := j.newWorker(ctx, j.plan.Source)
 	if err != nil {
 		return err
 	}
 	defer w.close()
-	guarded(func() {
+	plan.Guarded(func() {
 		row := make([]float64, j.study.Width())
 		for number := range runs {
 			clear(row)
@@ -95,15 +95,4 @@ func (j *Job) FirstRows(ctx context.Context, runs int64, visit func(run int64, c
 		}
 	})
 	return ctx.Err()
-}
-
-// guarded lets f panic or end its goroutine. The study's own runs report that.
-func guarded(f func()) {
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		defer func() { _ = recover() }()
-		f()
-	}()
-	<-done
 }

@@ -67,7 +67,7 @@ func (j *Job) Advance(ctx context.Context, p *part.Part, o Options) error {
 	case s.Precision.HalfWidth == 0:
 		return j.RunTo(ctx, p, s.Units, o)
 	case p.Look == 0:
-		p.Look = max(infer.FirstLook(s), p.End)
+		p.Look = max(infer.FirstLook(s.Size), p.End)
 	}
 	for {
 		if err := j.RunTo(ctx, p, min(p.Look, s.Units), o); err != nil {
@@ -89,7 +89,7 @@ func (j *Job) Replay(ctx context.Context, unit int64, log *zerolog.Logger) ([]Sa
 	if unit < 0 || unit > part.MaxReps {
 		return nil, fmt.Errorf("there is no unit %d; they count from 0", unit)
 	}
-	w, err := j.newWorker(ctx)
+	w, err := j.newWorker(ctx, j.plan.Source)
 	if err != nil {
 		return nil, err
 	}

@@ -174,7 +174,7 @@ func (s *schedule) do(ctx context.Context, w **worker, t task) {
 	out := outcome{err: &Error{Unit: t.first, Scenario: plan.Base, Err: errors.New("the model ended its goroutine, here or soon after")}}
 	defer func() { t.done <- out }()
 	if *w == nil {
-		made, err := s.job.newWorker(ctx)
+		made, err := s.job.newWorker(ctx, s.job.plan.Source)
 		if err != nil {
 			out.err = err
 			return

@@ -20,8 +20,10 @@ type worker struct {
 	scenarios                 []*scenarioWorker
 	runners                   []*model.Runner
 	reducer                   *part.Reducer
-	batcher                   *batcher // nil if runs must be made one at a time
-	keepRuns                  int64    // those with lower numbers are handed back
+	batcher                   *batcher  // nil if runs must be made one at a time
+	keepRuns                  int64     // those with lower numbers are handed back
+	adjuster                  *adjuster // nil if the study has no measured risks
+	tracks                    []track
 	rows                      []float64
 	values, gathered, scratch []float64
 	out                       outcome // of the range in hand
@@ -45,6 +47,8 @@ type scenarioWorker struct {
 	sampler
 	fills      []controlFill
 	companions []companionWorker
+	last       *model.Run // the latest run
+	weight     float64    // and its weight
 }
 
 type controlFill struct {
@@ -54,13 +58,7 @@ type controlFill struct {
 	adjacent bool
 }
 
-type companionWorker struct {
-	*plan.Companion
-	columns    []int
-	own, extra sampler // on the scenario's draws, and on further ones
-}
-
-func (j *Job) newWorker(ctx context.Context) (_ *worker, err error) {
+func (j *Job) newWorker(ctx context.Context, source func(*plan.Scenario, randstream.Purpose) randstream.Source) (_ *worker, err error) {
 	p := j.plan
 	w := &worker{job: j, reducer: j.study.NewReducer()}
 	newSampler := func(name string, spec model.Spec, source randstream.Source) sampler {
@@ -77,7 +75,7 @@ func (j *Job) newWorker(ctx context.Context) (_ *worker, err error) {
 		return s
 	}
 	for i, s := range p.Scenarios {
-		own, extra := p.Source(s, j.purpose), p.Source(s, j.purpose.Sub("companion"))
+		own, extra := source(s, j.purpose), source(s, j.purpose.Sub("companion"))
 		sw := &scenarioWorker{sampler: newSampler(s.Name, s.Spec, own)}
 		for k, set := range s.Controls {
 			if columns := j.bindings[i].controls[k]; isUsed(columns) {
@@ -97,6 +95,7 @@ func (j *Job) newWorker(ctx context.Context) (_ *worker, err error) {
 		w.scenarios = append(w.scenarios, sw)
 	}
 	if err == nil {
+		w.adjuster, w.tracks = newAdjuster(j), tracksOf(j.study)
 		w.batcher = newBatcher(w)
 	}
 	return w, err
@@ -111,11 +110,15 @@ func (w *worker) close() {
 // do computes the units from first to end, or as many as it can.
 func (w *worker) do(ctx context.Context, first, end int64) outcome {
 	w.out = outcome{part: w.job.study.StartingAt(first)}
+	for i := range w.tracks {
+		w.tracks[i].extremes = w.out.part.ExtremesOf(w.tracks[i].id)
+	}
 	chunk, width := w.job.study.Chunk, w.job.study.Width()
 	for first < end && w.out.err == nil {
 		n := int(min(end-first, chunk-first%chunk))
 		w.rows = slices.Grow(w.rows[:0], n*width)[:n*width]
 		clear(w.rows)
+		w.dropTracked() // of a unit that failed
 		if !w.fillInBatches(first) {
 			n = w.fillRows(ctx, first, n)
 		}
@@ -135,8 +138,11 @@ func (w *worker) fillInBatches(first int64) bool {
 	if !w.batcher.fill(first, w.rows) {
 		w.batcher = nil
 		clear(w.rows)
+		w.dropTracked()
+		return false
 	}
-	return w.batcher != nil
+	w.keepTracked()
+	return true
 }
 
 // fillRows computes n rows and returns how many are whole.
@@ -166,6 +172,9 @@ func (w *worker) fillRows(ctx context.Context, first int64, n int) (done int) {
 
 func (w *worker) fillRow(unit int64, row []float64) error {
 	block := w.job.study.Block
+	if w.adjuster != nil {
+		clear(w.adjuster.excess)
+	}
 	for number := unit * block; number < (unit+1)*block; number++ {
 		for i, s := range w.scenarios {
 			run, weight, err := s.run(unit, number)
@@ -175,6 +184,7 @@ func (w *worker) fillRow(unit int64, row []float64) error {
 			if err := w.addRun(row, i, run, weight); err != nil {
 				return &Error{Unit: unit, Scenario: s.name, Err: err}
 			}
+			s.last, s.weight = run, weight
 			if i < w.job.plan.Visible && len(w.job.study.Sampled) > 0 {
 				w.addSamples(i, run, weight)
 			}
@@ -182,13 +192,28 @@ func (w *worker) fillRow(unit int64, row []float64) error {
 				w.out.runs = append(w.out.runs, Sample{Unit: unit, Run: number, Scenario: i, Weight: weight, Outputs: slices.Clone(run.Outputs())})
 			}
 		}
+		if w.adjuster != nil {
+			w.adjuster.count(w.scenarios)
+		}
+		w.trackRun()
 	}
 	if block > 1 {
 		vec.Divide(row, row, float64(block))
 	}
+	if err := w.fillCompanions(unit, row); err != nil {
+		return err
+	}
+	if w.adjuster != nil {
+		w.adjuster.adjust(row, float64(block))
+	}
+	w.keepTracked()
+	return nil
+}
+
+func (w *worker) fillCompanions(unit int64, row []float64) error {
 	for _, s := range w.scenarios {
 		for i := range s.companions {
-			if err := s.companions[i].fill(row, unit, block, w.job.plan.ExtraBlocks); err != nil {
+			if err := s.companions[i].fill(row, unit, w.job.study.Block, w.job.plan.ExtraBlocks); err != nil {
 				return err
 			}
 		}
@@ -283,35 +308,4 @@ func (w *worker) addSamples(scenario int, run *model.Run, weight float64) {
 	if s.Weighted {
 		p.Samples = append(p.Samples, weight)
 	}
-}
-
-// fill sets the companion's controls in a unit's row. All companions number
-// their further runs alike, so that a cheaper one repeats a more expensive one's draws.
-func (c *companionWorker) fill(row []float64, unit, block, extraBlocks int64) error {
-	near, far := int64(c.Near)*block, int64(c.Far)*block
-	for i := range max(near, far) {
-		s, number := &c.own, unit*block+i
-		if i >= block {
-			s, number = &c.extra, unit*extraBlocks*block+i-block
-		}
-		run, weight, err := s.run(unit, number)
-		if err != nil {
-			return err
-		}
-		var share float64
-		if i < near {
-			share = 1 / float64(near)
-		}
-		if far > 0 {
-			share -= 1 / float64(far)
-		}
-		for k, output := range c.Outputs {
-			if c.columns[k] < 0 {
-				continue
-			}
-			// The shares of two estimates sum to 0, so subtracting Mean changes only one against an exact mean.
-			row[c.columns[k]] = addOrCancel(row[c.columns[k]], float64(share*weight*(run.Outputs()[output]-c.Spec.Outputs[output].Mean)))
-		}
-	}
-	return nil
 }
