@@ -12,7 +12,8 @@ func (in *inference) interval(f fit, level float64) stats.Interval {
 	if nan := math.NaN(); math.IsNaN(f.estimate) || math.IsInf(f.estimate, 0) {
 		return stats.Interval{Estimate: nan, StdError: nan, Low: nan, High: nan}
 	}
-	v := stats.SkewCorrected(f.estimate, f.stdError, f.df, f.skews[1], level)
+	const understated = 1.25 // a sample's skewness is mostly below its law's, and most so when its mean is too
+	v := stats.SkewCorrected(f.estimate, f.stdError, f.df, understated*f.skews[1], level)
 	if f.controlled { // controls can hide the skew of a small sample by fitting it
 		v = union(v, stats.SkewCorrected(f.estimate, f.stdError, f.df, f.skews[0], level))
 	}

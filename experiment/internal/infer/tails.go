@@ -70,36 +70,40 @@ func largestGap(falling []float64) (gap float64) {
 	return gap
 }
 
-// heavyTail reports whether an estimand's variance may be infinite: its own tail says so,
-// or some streams' laws do and its tail does not clear it.
-func (in *inference) heavyTail(f finding) (heavy bool, streams []string) {
-	e := f.of
-	if in.study.Columns[e.Terms[0].Columns[0]].Values == part.Indicators || in.study.Weighted {
-		return false, nil
+// hasHeavyTail reports whether the tail of an estimand's single runs suggests an infinite variance.
+func (in *inference) hasHeavyTail(f finding) bool {
+	high, low, runs := in.sides(f.of)
+	if runs == 0 {
+		return false
 	}
+	var centre float64
+	for i, t := range f.of.Terms {
+		centre += f.of.Scale[i] * f.fit.means[t.At[slices.Index(t.Columns, t.Lead())]]
+	}
+	return stats.HeavyTail(high, centre, runs) || stats.HeavyTail(low, -centre, runs)
+}
+
+// longTails names the estimand's streams whose laws have at least that skewness, unless
+// its own tail is seen to be light. A sample that misses tends to be one that has not
+// met the tail and so looks harmless, whereas the law does not depend on luck.
+func (in *inference) longTails(e *part.Estimand, skew float64) (streams []string) {
 	for _, i := range e.Scenarios() {
-		for _, name := range in.study.Scenarios[i].HeavyStreams {
-			if !slices.Contains(streams, name) {
-				streams = append(streams, name)
+		for _, tail := range in.study.Scenarios[i].LongTails {
+			if float64(tail.Skew) >= skew && !slices.Contains(streams, tail.Stream) {
+				streams = append(streams, tail.Stream)
 			}
 		}
 	}
-	high, low, runs := in.sides(e)
-	if runs == 0 {
-		return len(streams) > 0, streams
+	if high, low, runs := in.sides(e); len(streams) > 0 && isLight(high, runs) && isLight(low, runs) {
+		return nil
 	}
-	var centre float64
-	for i, t := range e.Terms {
-		centre += e.Scale[i] * f.fit.means[t.At[slices.Index(t.Columns, t.Lead())]]
-	}
-	heavy = stats.HeavyTail(high, centre, runs) || stats.HeavyTail(low, -centre, runs)
-	return heavy || len(streams) > 0 && !(isLight(high, runs) && isLight(low, runs)), streams
+	return streams
 }
 
 // isLight reports whether the largest of some runs fall off about as fast as an
 // exponential's, whose excesses have a standard deviation equal to their mean.
 func isLight(falling []float64, runs int64) bool {
-	const fewest, slack = 30, 1.1
+	const fewest, slack = 20, 1.05
 	k := min(len(falling)-1, int(runs/4))
 	if k < fewest {
 		return false

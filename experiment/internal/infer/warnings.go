@@ -1,6 +1,7 @@
 package infer
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -15,7 +16,8 @@ const (
 	fewEvents = 10
 	// An interval is corrected for skew, but not well enough once the estimate's skewness passes
 	// these. A metric that is not aimed at must be far worse to be worth a line.
-	skewOfAim, skewOfOthers = 0.3, 0.7
+	skewOfAim, skewOfOthers = 0.25, 0.7
+	largeBlock              = 16
 	mostNamed               = 3
 )
 
@@ -27,8 +29,9 @@ const (
 	warnFewEvents   = "%s: fewer than 10 events were seen, so the interval is doubtful; make more runs"
 	warnFewWeighted = "%s: the weighted events count for fewer than 10, so the interval is doubtful; make more runs"
 	warnSkew        = "%s: the runs are too skewed for so few, so the truth may lie beyond the interval on the side of their long tail; make more runs"
-	warnSkewedSets  = "%s: the means of the point sets are skewed, so the interval may be too narrow; larger sets do not help, but more sets of fewer points do"
+	warnSkewedSets  = "%s: the means of the point sets are skewed, so the interval may be too narrow; " + adviceSets
 	warnHeavyTail   = "%s: the runs' tail is so heavy that the variance may be infinite, and the interval far too narrow; "
+	adviceSets      = "larger point sets do not help, but more sets do"
 	adviceHeavyTail = "more runs help little, so limit the values or estimate a quantile"
 )
 
@@ -133,17 +136,36 @@ func (in *inference) cause(f finding) string {
 	case counted && p.Weighted && square(f.fit.estimate/f.fit.stdError) < fewEvents:
 		return warnFewWeighted
 	}
-	if heavy, streams := in.heavyTail(f); heavy && len(streams) > 0 {
-		return warnHeavyTail + "that of stream " + someOf(streams) + " is infinite; " + adviceHeavyTail
-	} else if heavy {
+	return cmp.Or(in.tailWarning(f), in.skewWarning(f))
+}
+
+func (in *inference) tailWarning(f finding) string {
+	// Point sets leave the variance of the far tail, whose skew their size does not lessen.
+	const skewOfLaw, mostRunsOfSets = 0.55, 400
+	s := in.study
+	if s.Columns[f.of.Terms[0].Columns[0]].Values == part.Indicators || s.Weighted {
+		return ""
+	}
+	if streams := in.longTails(f.of, math.Inf(1)); len(streams) > 0 {
+		return "%s: stream " + someOf(streams) + " has an infinite variance, so the interval may be far too narrow; " + adviceHeavyTail
+	}
+	runs, advice := float64(in.part.Runs()), "make more runs"
+	if s.Block >= largeBlock {
+		runs, advice = min(runs, mostRunsOfSets), adviceSets
+	}
+	streams := in.longTails(f.of, skewOfLaw*math.Sqrt(runs))
+	switch {
+	case len(streams) > 0 && f.Metric == s.Metric:
+		return "%s: stream " + someOf(streams) + " is too skewed for so few runs to have met its tail, so the interval may be too narrow; " + advice
+	case in.hasHeavyTail(f):
 		return warnHeavyTail + adviceHeavyTail
 	}
-	return in.skewWarning(f)
+	return ""
 }
 
 func (in *inference) skewWarning(f finding) string {
 	// The means of large blocks are so few that they often look skewed by chance.
-	const largeBlock, skewOfSets = 16, 0.45
+	const skewOfSets = 0.45
 	skew, limit := math.Abs(f.fit.skews[1]), skewOfOthers
 	if f.Metric == in.study.Metric {
 		limit = skewOfAim

@@ -79,13 +79,19 @@ type Scenario struct {
 	// Couplings has 1 for each stream that is shared with the base, and 2 for a mirrored one.
 	Couplings map[string]int `json:"couplings,omitempty"`
 	Random    bool           `json:"random,omitempty"` // some stream is not a constant
-	// HeavyStreams names a few of those whose laws have an infinite variance.
-	HeavyStreams []string `json:"heavy_streams,omitempty"`
+	// LongTails are those of its streams' laws that are most skewed.
+	LongTails []LongTail `json:"long_tails,omitempty"`
 	// Repeats is how many places earlier the first scenario with the very same model stands, or 0.
 	Repeats int     `json:"repeats,omitempty"`
 	Cost    float64 `json:"cost,omitempty"` // the declared nanoseconds of a run
 	// CompanionCost is the cost of the scenario's companions, relative to its own.
 	CompanionCost float64 `json:"companion_cost,omitempty"`
+}
+
+// LongTail is a stream's skewness: that of the sum of a run's draws, which is infinite if the variance is.
+type LongTail struct {
+	Stream string `json:"stream"`
+	Skew   Float  `json:"skew"`
 }
 
 // Parameter is a model's parameter with its value.

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"fmt"
-	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -166,14 +165,8 @@ func (s *Scenario) wrap(err error) error { return fmt.Errorf("%s%w", s.prefix(),
 
 func (s *Scenario) describe() part.Scenario {
 	d := part.Scenario{
-		Name: s.Name, Shadow: s.Shadow, Parameters: s.parameters, Couplings: s.Couplings, Cost: s.Spec.Cost, Repeats: s.repeats,
+		Name: s.Name, Shadow: s.Shadow, Parameters: s.parameters, Couplings: s.Couplings, Cost: s.Spec.Cost, Repeats: s.repeats, LongTails: longTails(s.Spec.Streams),
 		Random: slices.ContainsFunc(s.Spec.Streams, func(s randstream.Spec) bool { return s.Dist == nil || !dist.IsConstant(s.Dist) }),
-	}
-	const mostNamed = 3
-	for _, stream := range s.Spec.Streams {
-		if stream.Dist != nil && len(d.HeavyStreams) < mostNamed && math.IsInf(stream.Dist.Quantile(1)-stream.Dist.Quantile(0), 0) && math.IsInf(stream.Dist.Variance(), 0) {
-			d.HeavyStreams = append(d.HeavyStreams, stream.Name)
-		}
 	}
 	for _, c := range s.Companions {
 		d.CompanionCost += c.Cost * float64(max(c.Near, c.Far))
