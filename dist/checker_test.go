@@ -21,6 +21,7 @@ var hardCases = []string{
 	"bernoulli(p=0)", "bernoulli(p=1)", "bernoulli(p=1e-9)", "binomial(n=0,p=0.5)", "binomial(n=5,p=1)", "binomial(n=1,p=0.5)",
 	"binomial(n=1000,p=0.999)", "binomial(n=1e9,p=1e-8)", "binomial(n=1e5,p=0.4)",
 	"poisson(0)", "poisson(1e-6)", "poisson(745)", "poisson(1e5)", "geometric(p=1)", "geometric(p=0.005)",
+	"negbinomial(n=0.05,mean=40)", "negbinomial(n=1e6,mean=8)", "negbinomial(n=3,p=1)",
 	"discrete(values=[3,-1,3,8,5],weights=[1,2,0.5,1e-12,0])", "empirical([4,1,1,9,2.5])", "empirical([7])",
 	"truncate(normal(0,1),min=10)", "truncate(normal(0,1),max=-20)", "truncate(normal(5,2),4,4.5)",
 	"truncate(gamma(shape=2,mean=1),min=30)", "truncate(pareto(shape=0.5,scale=1),max=1000)",

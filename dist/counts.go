@@ -18,6 +18,11 @@ func Binomial(n int, p float64) Dist { return binomialFamily.of(float64(n), p) }
 // before the first success, in trials that each succeed with probability p.
 func Geometric(p float64) Dist { return geometricFamily.of(p) }
 
+// NegativeBinomial returns the distribution of the number of failures before the nth
+// success, with the given mean. n need not be whole. The variance is mean + mean²/n,
+// so it suits counts that vary more than Poisson ones.
+func NegativeBinomial(n, mean float64) Dist { return negativeBinomialFamily.of(n, mean) }
+
 var (
 	meanCount = pure("mean", &domain{lo: 0, hi: shapeRange.hi})
 	trials    = pure("n", &domain{lo: 0, hi: shapeRange.hi, whole: true})
@@ -85,6 +90,27 @@ var geometricFamily = &family{
 				}
 				return -math.Expm1(-decay * (k + 1)), upper
 			},
+		}, nil
+	},
+}
+
+var negativeBinomialFamily = &family{
+	name:  "negbinomial",
+	forms: []form{{pure("n", shapeRange), meanCount}, {pure("n", shapeRange), pure("p", &domain{lo: 1e-9, hi: 1})}},
+	build: func(s spec) (Dist, error) {
+		n := s.values[0]
+		mean, byMean := s.given("mean")
+		if p := s.values[1]; !byMean {
+			mean = n * (1 - p) / p
+		}
+		if mean > meanCount.domain.hi {
+			return nil, errors.New("the mean, n (1 - p) / p, must be at most 1e9")
+		}
+		p, q := n/(n+mean), mean/(n+mean)
+		return &lattice{
+			spec: s, p: p, mean: mean, variance: mean / p, last: math.Inf(1),
+			guess: cornishFisher(mean, mean/p, (1+q)/p),
+			tails: func(k float64) (lower, upper float64) { return newIncomplete(n, k+1).beta(p, q) },
 		}, nil
 	},
 }

@@ -27,6 +27,7 @@ var families = []*family{
 	binomialFamily,
 	poissonFamily,
 	geometricFamily,
+	negativeBinomialFamily,
 	truncateFamily,
 	clampFamily,
 	shiftFamily,

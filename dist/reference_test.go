@@ -89,6 +89,8 @@ func TestMomentsInClosedForm(t *testing.T) {
 	}{
 		{PERT(7.8, 7.9, 8), 7.9, 0.04 / 28},
 		{Geometric(0.25), 3, 12},
+		{Truncate(NegativeBinomial(1, 3), 200, inf), 203, 12}, // a geometric
+		{Truncate(NegativeBinomial(2.5, 4), 0, 1000), 4, 4 + 16/2.5},
 		{Truncate(Normal(0, 1), 0, inf), math.Sqrt(2 / math.Pi), 1 - 2/math.Pi},
 		{Truncate(Normal(0, 1), 10, inf), mills, 1 + 10*mills - mills*mills},
 		{Truncate(Gamma(1, 2), 100, inf), 102, 4},

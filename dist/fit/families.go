@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -17,9 +18,18 @@ type family struct {
 	estimate      func(data []float64) (args []float64)
 	logLikelihood func(args, data []float64) float64
 	build         func(args []float64) dist.Dist
+
+	unshifted *family // of a shifted family
+	counts    bool    // the likelihood is a probability, and no density
+	// estimateCensored is nil if the family is not fitted to censored observations.
+	estimateCensored func(f *family, o observations) (args []float64)
 }
 
-var families = []*family{exponential, gamma, weibull, lognormal, normal, uniform, pareto}
+var families = []*family{
+	exponential, gamma, weibull, lognormal, normal, uniform, pareto,
+	shiftedExponential, shifted(gamma), shifted(weibull), shifted(lognormal),
+	poisson, binomial, negativeBinomial, geometric,
+}
 
 type support int
 
@@ -27,6 +37,7 @@ const (
 	anyValue support = iota
 	nonNegative
 	positive
+	whole
 )
 
 func (s support) check(data []float64) error {
@@ -41,6 +52,8 @@ func (s support) check(data []float64) error {
 	switch {
 	case s != anyValue && negatives > 0:
 		return fmt.Errorf("it cannot take values below zero, and %s negative", share(negatives, len(data)))
+	case s == whole && !areCounts(data):
+		return errors.New("it needs whole numbers up to 1e9")
 	case s == positive && zeros > 0:
 		return fmt.Errorf("it needs values above zero, and %s zero", share(zeros, len(data)))
 	}
@@ -78,7 +91,8 @@ var exponential = &family{
 	logLikelihood: func(a, data []float64) float64 {
 		return -size(data) * (math.Log(a[0]) + stat.Mean(data, nil)/a[0])
 	},
-	build: func(a []float64) dist.Dist { return dist.Exponential(a[0]) },
+	build:            func(a []float64) dist.Dist { return dist.Exponential(a[0]) },
+	estimateCensored: func(_ *family, o observations) []float64 { return []float64{o.meanBeyond(0)} },
 }
 
 var normal = &family{
@@ -87,8 +101,9 @@ var normal = &family{
 		mean, sd := stat.PopMeanStdDev(data, nil)
 		return []float64{mean, sd}
 	},
-	logLikelihood: func(a, data []float64) float64 { return normalLogLikelihood(a[0], a[1], data) },
-	build:         func(a []float64) dist.Dist { return dist.Normal(a[0], a[1]) },
+	logLikelihood:    func(a, data []float64) float64 { return normalLogLikelihood(a[0], a[1], data) },
+	build:            func(a []float64) dist.Dist { return dist.Normal(a[0], a[1]) },
+	estimateCensored: searchCensored,
 }
 
 func normalLogLikelihood(mean, sd float64, data []float64) float64 {
@@ -107,7 +122,8 @@ var lognormal = &family{
 		y, variance := logs(data), math.Log1p(a[1]/a[0]*a[1]/a[0])
 		return normalLogLikelihood(math.Log(a[0])-variance/2, math.Sqrt(variance), y) - size(y)*stat.Mean(y, nil)
 	},
-	build: func(a []float64) dist.Dist { return dist.Lognormal(a[0], a[1]) },
+	build:            func(a []float64) dist.Dist { return dist.Lognormal(a[0], a[1]) },
+	estimateCensored: searchCensored,
 }
 
 var uniform = &family{

@@ -26,7 +26,8 @@ var gamma = &family{
 		logGamma, _ := math.Lgamma(shape)
 		return size(data)*(shape*math.Log(shape)-shape-logGamma) - shape*deviance(data, mean) - sum(data, math.Log)
 	},
-	build: func(a []float64) dist.Dist { return dist.Gamma(a[0], a[1]) },
+	build:            func(a []float64) dist.Dist { return dist.Gamma(a[0], a[1]) },
+	estimateCensored: searchCensored,
 }
 
 // deviance sums terms that are never negative, so it keeps its accuracy when the

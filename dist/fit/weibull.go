@@ -19,7 +19,8 @@ var weibull = &family{
 			return (shape-1)*y - math.Exp(shape*y)
 		})
 	},
-	build: func(a []float64) dist.Dist { return dist.Weibull(a[0], a[1]) },
+	build:            func(a []float64) dist.Dist { return dist.Weibull(a[0], a[1]) },
+	estimateCensored: searchCensored,
 }
 
 // estimateWeibull finds the shape k at which weighting the logs by x^k raises
