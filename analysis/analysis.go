@@ -2,8 +2,8 @@
 // the command's analyze does: means, paired differences, ratios, quantiles and
 // variances, with controls, from independent runs or from one long run.
 //
-// The rows are first reduced to independent units: a row, a block of rows, or a batch
-// of one long run. So every estimate works alike on all three. Messages name a field
+// The rows are first reduced to independent units: a row, the rows of a run, a block of
+// rows, or a batch of one long run. So every estimate works alike on all of them. Messages name a field
 // of [Request] by its flag: --batch-means is Series.
 package analysis
 
@@ -19,11 +19,19 @@ import (
 // KindVariance is the kind of an estimate of a column's variance in one row.
 const KindVariance experiment.Kind = "variance"
 
-// Scenario holds one scenario's results, with a row for each run or for each step of one long run.
+// Scenario holds one scenario's results, with a row for each run, each entity or each step of one long run.
 type Scenario struct {
 	Name    string               // the first scenario's is by default [experiment.Base]
 	Columns map[string][]float64 // by name; values are from -1e100 to 1e100
 	Weights []float64            // each row's likelihood ratio; nil if all are 1
+
+	// Runs names each row's run, in every scenario or in none. The rows of one run are
+	// reduced to their mean, a NaN is a missing value, and scenarios may differ in size.
+	// They are paired by these names, or compared as independent if few match.
+	Runs []string
+	// Times, unless nil, says that each row is a state that lasts from its time until the
+	// run's next row. A run's mean is then over time. It needs Runs.
+	Times []float64
 }
 
 // Request says what to estimate. Every column that it names, but for controls, gets a mean.
@@ -60,7 +68,8 @@ const (
 	ChiSquared
 )
 
-// Result holds the estimates and their warnings. Reps counts the rows used.
+// Result holds the estimates and their warnings. Reps counts the rows used or, if they
+// name their runs, those of the scenario that has fewest.
 type Result struct {
 	*experiment.Result
 	Dropped int // rows left out at the start of one long run
@@ -122,8 +131,8 @@ func (r Request) check() error {
 	return nil
 }
 
-// Run makes the estimates. Scenarios have equally many rows, and each is compared
-// with the first, row by row. Their columns are not modified.
+// Run makes the estimates. Each scenario is compared with the first: by its Runs, or
+// else row by row, and then all have equally many. Their columns are not modified.
 func Run(req Request, scenarios ...Scenario) (*Result, error) {
 	req.Metrics, req.Level = req.metrics(), cmp.Or(req.Level, 0.95)
 	if err := req.check(); err != nil {
@@ -133,7 +142,10 @@ func Run(req Request, scenarios ...Scenario) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &analyzer{Request: req, data: d, result: &experiment.Result{}}
+	a := &analyzer{Request: req, data: d, result: &experiment.Result{}, warnings: &warnings{}}
+	if err := a.reduce(); err != nil {
+		return nil, err
+	}
 	out := &Result{Result: a.result}
 	if req.Series {
 		if out.Dropped, err = a.batch(); err != nil {
@@ -151,9 +163,12 @@ type analyzer struct {
 	Request
 	*data
 	result   *experiment.Result
-	warnings warnings
+	warnings *warnings
 }
 
 func (a *analyzer) notef(format string, args ...any) {
-	a.result.Notes = append(a.result.Notes, experiment.Note{Text: fmt.Sprintf(format, args...)})
+	text := fmt.Sprintf(format, args...)
+	if !slices.ContainsFunc(a.result.Notes, func(n experiment.Note) bool { return n.Text == text }) {
+		a.result.Notes = append(a.result.Notes, experiment.Note{Text: text})
+	}
 }

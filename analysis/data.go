@@ -14,10 +14,16 @@ import (
 
 // data is columns of runs. Each block of consecutive runs is one independent unit.
 type data struct {
-	scenarios []string
-	columns   map[string][][]float64 // by name, scenario and run
-	weights   [][]float64            // by scenario and run; nil if all are 1
-	block     int
+	scenarios   []string
+	columns     map[string][][]float64 // by name, scenario and run
+	weights     [][]float64            // by scenario and run; nil if all are 1
+	rows, block int
+
+	// These are by scenario, and nil unless the rows name their runs.
+	labels    [][]string       // of each row, and once reduced of each run
+	times     [][]float64      // of each row, if any
+	positions []map[string]int // of each label, once reduced
+	reduced   bool             // some run had several rows
 }
 
 // newData checks and collects the named columns.
@@ -26,7 +32,8 @@ func newData(scenarios []Scenario, names []string, block int) (*data, error) {
 		return nil, errors.New("there are no results; give at least one scenario")
 	}
 	d, rows := &data{columns: map[string][][]float64{}, block: block}, len(scenarios[0].Columns[names[0]])
-	weighted := scenarios[0].Weights != nil
+	d.rows = rows
+	weighted, labelled := scenarios[0].Weights != nil, scenarios[0].Runs != nil
 	for i, s := range scenarios {
 		if i == 0 {
 			s.Name = cmp.Or(s.Name, experiment.Base)
@@ -34,7 +41,10 @@ func newData(scenarios []Scenario, names []string, block int) (*data, error) {
 		if slices.Contains(d.scenarios, s.Name) {
 			return nil, fmt.Errorf("two scenarios are named %s; give each its own name", textutil.Quote(s.Name))
 		}
-		if err := s.check(names, rows, weighted); err != nil {
+		if labelled {
+			rows, d.labels, d.times = len(s.Runs), append(d.labels, s.Runs), append(d.times, s.Times)
+		}
+		if err := s.check(names, rows, weighted, labelled); err != nil {
 			if len(scenarios) > 1 {
 				err = fmt.Errorf("scenario %s: %w", textutil.Quote(s.Name), err)
 			}
@@ -54,14 +64,18 @@ func newData(scenarios []Scenario, names []string, block int) (*data, error) {
 	return d, nil
 }
 
-func (s Scenario) check(names []string, rows int, weighted bool) error {
+func (s Scenario) check(names []string, rows int, weighted, labelled bool) error {
+	if labelled != (s.Runs != nil) || s.Times != nil && len(s.Times) != len(s.Runs) {
+		return errors.New("give Runs for every scenario or for none, and any Times for each of their rows")
+	}
+	isBad := func(x float64) bool { return outOfRange(x) && (!labelled || !math.IsNaN(x)) }
 	for _, name := range names {
 		values, ok := s.Columns[name]
-		switch bad := slices.IndexFunc(values, outOfRange); {
+		switch bad := slices.IndexFunc(values, isBad); {
 		case !ok:
 			return fmt.Errorf("there is no column %s%s", textutil.Quote(name), textutil.Hint(name, slices.Sorted(maps.Keys(s.Columns))))
 		case len(values) != rows:
-			return fmt.Errorf("column %s has %d rows and the first has %d; all need as many", textutil.Quote(name), len(values), rows)
+			return fmt.Errorf("column %s has %d rows and should have %d; all need as many", textutil.Quote(name), len(values), rows)
 		case bad >= 0:
 			return fmt.Errorf("column %s holds %g; each value must be between -1e100 and 1e100", textutil.Quote(name), values[bad])
 		case tooSmall(values):
@@ -84,18 +98,15 @@ func outOfRange(x float64) bool { return !(math.Abs(x) <= 1e100) }
 func tooSmall(values []float64) bool {
 	var largest float64
 	for _, x := range values {
-		largest = max(largest, math.Abs(x))
+		if math.Abs(x) > largest { // which skips NaN
+			largest = math.Abs(x)
+		}
 	}
 	return largest > 0 && largest < 1e-100
 }
 
 // runs returns the number in each scenario.
-func (d *data) runs() int {
-	for _, column := range d.columns {
-		return len(column[0])
-	}
-	return 0
-}
+func (d *data) runs() int { return d.rows }
 
 func (d *data) units() int { return d.runs() / d.block }
 

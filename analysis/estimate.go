@@ -2,7 +2,6 @@ package analysis
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -29,18 +28,18 @@ func (a *analyzer) means(t term) []float64 {
 }
 
 func (a *analyzer) estimate() error {
-	if least := 2 + min(1, len(a.Controls)) + len(a.Controls); a.units() < least {
-		return fmt.Errorf("an interval needs at least %d independent runs or batches here, and there are %d", least, a.units())
+	units, err := a.checkRuns()
+	if err != nil {
+		return err
 	}
-	if a.units() < fewUnits && (!a.Series || a.Batches > 0) {
-		a.warnings.add(warnFewUnits, strconv.Itoa(a.units()))
+	if units < fewUnits && (!a.Series || a.Batches > 0) {
+		a.warnings.add(warnFewUnits, strconv.Itoa(units))
 	}
 	r := a.result
 	r.Model, r.Scenarios, r.Metric, r.Level = "analyze", a.scenarios, a.Metrics[0], a.Level
-	r.Reps, r.Units, r.EffectiveRuns = int64(a.runs()), int64(a.units()), math.NaN()
-	controls := a.controls()
+	r.Reps, r.Units, r.EffectiveRuns = int64(units*a.block), int64(units), math.NaN()
 	add := func(kind experiment.Kind, scenario int, name string, terms ...term) {
-		r.Estimates = append(r.Estimates, a.find(label(kind, a.scenarios[scenario], name), terms, controls))
+		r.Estimates = append(r.Estimates, a.findMatched(label(kind, a.scenarios[scenario], name), terms))
 	}
 	for s := range a.scenarios {
 		for _, name := range a.Metrics {
@@ -72,7 +71,7 @@ func (a *analyzer) estimate() error {
 		})
 	}
 	a.addQuantiles()
-	err := a.addVariances()
+	err = a.addVariances()
 	r.Warnings = a.warnings.sentences()
 	return err
 }
@@ -147,7 +146,7 @@ func (a *analyzer) find(e experiment.Estimate, terms []term, controls [][]float6
 		coefficients = append(coefficients, -b)
 	}
 	residuals := combine(slices.Concat([][]float64{linear}, controls), coefficients)
-	e.Interval = stats.SkewCorrected(value, regression.StdError(weights), regression.DF(), meanSkewness(residuals), a.Level)
+	e.Interval = stats.SkewCorrected(value, regression.StdError(weights), regression.DF(), a.knownSkewness(residuals), a.Level)
 	plain := regression.Rank() == 0 && a.weights == nil && (a.block == 1 || a.Block == 0)
 	if !plain || e.Kind == experiment.KindDifference {
 		a.setFactor(&e, a.plainSquares(e.Kind, terms, linear, weights), residuals)
@@ -178,6 +177,15 @@ func mean(values []float64) (m float64) {
 // meanSkewness returns the skewness of the mean of independent values.
 func meanSkewness(values []float64) float64 {
 	return stats.Skewness(values) / math.Sqrt(float64(len(values)))
+}
+
+// knownSkewness is the skewness to correct an interval for. That of a handful of runs is
+// mostly noise, so they get Student's interval and a warning that it needs normal data.
+func (a *analyzer) knownSkewness(values []float64) float64 {
+	if len(values) < fewUnits && !a.Series {
+		return 0
+	}
+	return meanSkewness(values)
 }
 
 func squaresAboutMean(values []float64) []float64 {

@@ -57,6 +57,7 @@ func (a *analyzer) batch() (int, error) {
 		return 0, fmt.Errorf("the %d rows after the warm-up are too few for %d batches; give fewer, or a longer run", rows-warmup, count)
 	}
 	dropped := rows - a.block*count
+	a.rows -= dropped
 	for _, column := range a.columns {
 		column[0] = column[0][dropped:]
 	}

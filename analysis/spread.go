@@ -13,7 +13,7 @@ func (a *analyzer) addQuantiles() {
 	const fewBeyond = 30
 	for _, q := range a.Quantiles {
 		for s, scenario := range a.scenarios {
-			sample := stats.Weighted{Values: a.columns[q.Metric][s], Block: a.block}
+			sample := stats.Weighted{Values: present(a.columns[q.Metric][s]), Block: a.block}
 			if a.weights != nil {
 				sample.Weights = a.weights[s]
 			}
@@ -26,7 +26,7 @@ func (a *analyzer) addQuantiles() {
 						e.VRF, e.VRFLow, e.VRFHigh = vrf, math.NaN(), math.NaN()
 					}
 				}
-				if e.Q = q.Q; math.IsNaN(e.HalfWidth()) || a.weights == nil && float64(a.runs())*(1-q.Q) < fewBeyond {
+				if e.Q = q.Q; math.IsNaN(e.HalfWidth()) || a.weights == nil && float64(len(sample.Values))*(1-q.Q) < fewBeyond {
 					a.warnings.add(warnTail, name)
 				}
 				a.result.Estimates = append(a.result.Estimates, e)
@@ -61,8 +61,12 @@ func (a *analyzer) addVariances() error {
 	}
 	for s, scenario := range a.scenarios {
 		for _, name := range a.Metrics {
-			e, groups := label(KindVariance, scenario, name), newGroups(a.units(), 1)
-			values, units := a.columns[name][s], a.units()
+			values := present(a.columns[name][s])
+			units := len(values) / a.block
+			if units < 2 {
+				continue // the mean has a warning
+			}
+			e, groups := label(KindVariance, scenario, name), newGroups(units, 1)
 			for run := range values {
 				groups[run/a.block*len(groups)/units].Add(values[run : run+1])
 			}
