@@ -85,7 +85,7 @@ type analyzeOptions struct {
 func (p *program) analyzeCommand() *cobra.Command {
 	o := &analyzeOptions{level: flagvalue.Share{Value: 0.95}}
 	cmd := &cobra.Command{
-		Use: "analyze TABLE", Aliases: []string{"analyse"}, Args: oneFile("a table with a row for each run"),
+		Use: "analyze TABLE", Aliases: []string{"analyse"}, Args: oneFile("a table with a row for each run or entity"),
 		Short: "Estimate from a table of results, made by any simulator",
 		RunE:  func(cmd *cobra.Command, args []string) error { return p.analyze(cmd, o, args[0]) },
 	}

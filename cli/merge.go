@@ -138,8 +138,9 @@ func (p *program) show(cmd *cobra.Command, o *options, stored *experiment.Stored
 	}
 	study := output.Study{
 		Result: stored.Result, Summary: stored.Spec.Summary, Metrics: stored.Spec.Metrics, Details: s.details,
-		Inputs: slices.Concat(stored.Spec.Notes, command.notes),
+		Inputs: slices.Clone(stored.Spec.Notes),
 	}
+	command.addRemarks(&study)
 	if len(command.args) > 0 {
 		study.Command = slices.Concat([]string{p.Name}, command.args)
 	}

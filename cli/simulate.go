@@ -33,7 +33,7 @@ func (p *program) modelCommand(e entry) *cobra.Command {
 	if _, ok := e.model.(model.Loader); ok {
 		cmd.Use += " [FILE]"
 	} else { // these still serve fit(FILE) and empirical(FILE), whose errors name them
-		o.flag("sheet").Hidden, o.flag("column").Hidden = true, true
+		o.flag("sheet").Hidden, o.flag("column").Hidden, o.flag("where").Hidden = true, true, true
 	}
 	o.attach(cmd)
 	return cmd
@@ -186,6 +186,7 @@ func (s *simulation) tell(study output.Study) {
 func (s *simulation) describe(result *experiment.Result) output.Study {
 	scenarios := s.job.Scenarios()
 	base := scenarios[0].Spec
+	result.Warnings = slices.Concat(s.input.Warnings, result.Warnings)
 	study := output.Study{
 		Result: result, Summary: base.Summary, Metrics: base.Metrics, Details: s.details,
 		Inputs: slices.Concat(base.Notes, s.input.Notes), Command: s.exactCommand(),

@@ -5,17 +5,39 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
+
+	"github.com/desrun/desrun/cli/internal/output"
 )
 
 // A storedCommand is the memo of a part: all that it takes to describe its study, or to prepare it again anywhere.
 type storedCommand struct {
 	args  []string // from the model's name on
-	notes []string // how the data of parameters were understood
+	notes []string // how the data of parameters were understood; some begin with warningPrefix
 	files map[string][]byte
 }
 
 func (s *simulation) storedCommand(files map[string][]byte) storedCommand {
-	return storedCommand{args: s.exactCommand()[1:], notes: s.input.Notes, files: files}
+	notes := slices.Clone(s.input.Notes)
+	for _, warning := range s.input.Warnings {
+		notes = append(notes, warningPrefix+warning)
+	}
+	return storedCommand{args: s.exactCommand()[1:], notes: notes, files: files}
+}
+
+const warningPrefix = "warning: "
+
+// addRemarks gives a study the stored notes and warnings.
+func (c storedCommand) addRemarks(study *output.Study) {
+	var warnings []string
+	for _, note := range c.notes {
+		if warning, ok := strings.CutPrefix(note, warningPrefix); ok {
+			warnings = append(warnings, warning)
+		} else {
+			study.Inputs = append(study.Inputs, note)
+		}
+	}
+	study.Warnings = append(warnings, study.Warnings...)
 }
 
 // commandVersion is the first byte of a stored command. The numbers of arguments and

@@ -1,6 +1,7 @@
 package staffing
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/desrun/desrun/internal/planfile"
@@ -32,13 +33,14 @@ const (
 )
 
 // ReadOptions returns the Target and Shrinkage that a call centre's file states.
-// What it leaves out is 0.
+// What it leaves out is 0. It returns an error if the file seems to hold one in a
+// form that is not read, unless file.Columns leaves that role unfilled.
 func ReadOptions(file model.File) (Options, error) {
 	plan, err := planfile.Read(table.Source(file), "")
 	if err != nil {
 		return Options{}, err
 	}
-	return Options{Target: plan.Target, Shrinkage: plan.Shrinkage}, nil
+	return Options{Target: plan.Target, Shrinkage: plan.Shrinkage}, cmp.Or(plan.Missed["target"], plan.Missed["shrinkage"])
 }
 
 func (o Options) check() error {

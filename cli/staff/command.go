@@ -80,7 +80,7 @@ func (c *command) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	r := result{Result: found, program: cmd.Root().Name()}
-	r.Notes = slices.Concat(r.Notes, c.input.Notes)
+	r.Notes, r.Warnings = slices.Concat(r.Notes, c.input.Notes), slices.Concat(r.Warnings, c.input.Warnings)
 	if plan != nil {
 		if err = plan.Finish(r.WritePlan); err == nil {
 			r.file = c.out
@@ -111,6 +111,11 @@ func (c *command) read(cmd *cobra.Command, path string) (centre callcenter.Model
 		src, err := c.input.Source(path)
 		if err != nil {
 			return centre, o, err
+		}
+		for _, role := range []string{"target", "shrinkage"} {
+			if cmd.Flags().Changed(role) {
+				src.Columns[role] = ""
+			}
 		}
 		if o, err = staffing.ReadOptions(model.File(src)); err != nil {
 			return centre, o, err

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/textutil"
 )
 
@@ -30,6 +31,41 @@ func (m *mean) add(x, weight float64) {
 // weight counts a row by its calls, but lets one without calls count when no row has any.
 func (x record) weight() float64 { return max(x.calls, 1e-300) }
 
+// fillGaps gives a blank cell its period's mean on the other days, if there are any.
+func (r *reader) fillGaps(periods int) error {
+	for _, v := range []struct {
+		role, problem string
+		field         func(*record) *float64
+	}{
+		{"calls", "the cell is empty or holds no number; fill it in, with 0 for no calls", func(x *record) *float64 { return &x.calls }},
+		{"agents", "the cell is empty or holds no number; fill it in, with 0 for no agents", func(x *record) *float64 { return &x.agents }},
+		{"aht", "the period has calls but no handle time; fill it in", func(x *record) *float64 { return &x.aht }},
+	} {
+		means := make([]mean, periods)
+		for i, x := range r.records {
+			if value := *v.field(&r.records[i]); value > 0 || v.role != "aht" {
+				means[x.period].add(value, 1)
+			}
+		}
+		var gaps []table.Row
+		for i, x := range r.records {
+			value := v.field(&r.records[i])
+			if !math.IsNaN(*value) || v.role == "aht" && x.calls == 0 {
+				continue
+			}
+			if means[x.period].weight == 0 {
+				return r.Column(v.role).Errorf(x.row, "%s", v.problem)
+			}
+			*value, gaps = means[x.period].value, append(gaps, x.row)
+		}
+		if gaps != nil {
+			r.Warnf("column %s has no value in %s, so the mean of that period on the other days stands in; write 0 if there were none",
+				r.Column(v.role).Label(), table.NameRows(gaps))
+		}
+	}
+	return nil
+}
+
 func (r *reader) dropPartialDays(periods int) {
 	sums := make([]float64, periods)
 	total := 0.0
@@ -43,7 +79,7 @@ func (r *reader) dropPartialDays(periods int) {
 	}
 	whole := func(d *day) bool { return covered[d] >= (1-maxMissingShare)*total }
 	if parts := slices.DeleteFunc(slices.Clone(r.days), whole); len(parts) > 0 && len(parts) < len(r.days) {
-		r.Notef("left out %s with rows for only part of the day: %s", textutil.Count(len(parts), "day"), textutil.QuoteAll(dayNames(parts)))
+		r.Warnf("left out %s with rows for only part of the day: %s; complete or delete them", textutil.Count(len(parts), "day"), textutil.QuoteAll(dayNames(parts)))
 		r.keepDays(whole)
 	}
 }
@@ -65,6 +101,10 @@ func (r *reader) average(p *Plan) error {
 	if p.Days > 1 {
 		r.Notef("took the mean of %d days, from %s to %s", p.Days, textutil.Quote(r.days[0].name()), textutil.Quote(r.days[p.Days-1].name()))
 		r.estimateBusyness(p, totals)
+		if closed := slices.DeleteFunc(slices.Clone(r.days), func(d *day) bool { return totals[d] > 0 }); len(closed) > 0 {
+			r.Warnf("the mean day includes %s with no calls (%s); if the centre was closed, delete those rows or choose a day with --set day=DAY",
+				textutil.Count(len(closed), "day"), textutil.QuoteAll(dayNames(closed)))
+		}
 	}
 	r.averageAgents(p)
 	p.Patience = r.setting("patience", 1, " s", func(x record) float64 { return x.patience })

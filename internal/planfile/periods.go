@@ -40,6 +40,9 @@ func (r *reader) layOut(p *Plan, choice string) error {
 		r.records[i].period = index[r.records[i].time]
 	}
 	p.Start, p.Period = times[0], period
+	if err := r.fillGaps(len(times)); err != nil {
+		return err
+	}
 	if err := r.choose(choice); err != nil {
 		return err
 	}
@@ -67,7 +70,7 @@ func (r *reader) checkRepeats() error {
 	seen := make(map[slot]int, len(r.records))
 	for _, x := range r.records {
 		if earlier, ok := seen[slot{x.day, x.time}]; ok {
-			return r.start.Errorf(x.row, "%s repeats the period of row %d; give each period one row, keep one queue, "+
+			return r.start.Errorf(x.row, "%s repeats the period of row %d; give each period one row, choose rows with --where COLUMN=VALUE, "+
 				"and tell days apart by a date column (--column date=HEADER)", textutil.Quote(r.start.Text(x.row)), earlier)
 		}
 		seen[slot{x.day, x.time}] = x.row.Number
@@ -193,7 +196,7 @@ func (r *reader) statedLength(c *table.Column) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if _, stated := secondsIn[c.Unit]; !stated && lengths[0] <= 240 {
+	if c.Unit.Seconds() == 0 && lengths[0] <= 240 {
 		return 0, c.Errorf(r.Rows[0], "%s has no unit; head the column period_minutes or period_seconds", textutil.Quote(c.Text(r.Rows[0])))
 	}
 	for i, x := range lengths {

@@ -23,6 +23,13 @@ type Plan struct {
 	// and for a single day unless the file states it.
 	BusynessShape float64
 
-	Days  int      // how many were averaged
-	Notes []string // the columns used, and whatever else was decided
+	Days     int      // how many were averaged
+	Notes    []string // the columns used, and whatever else was decided
+	Warnings []string // what was not read, and whatever else may make the answer wrong
+
+	// Missed has an error for each role, such as "aht", that has no column though the
+	// file seems to hold it. Return it rather than use a default.
+	Missed map[string]error
+	// AgentsWarning, unless empty, is for whoever takes Agents to be on duty.
+	AgentsWarning string
 }

@@ -18,7 +18,7 @@ import (
 	"github.com/desrun/desrun/internal/table/tabletest"
 )
 
-var dataOnly = cmpopts.IgnoreFields(planfile.Plan{}, "Notes", "Days")
+var dataOnly = cmpopts.IgnoreFields(planfile.Plan{}, "Notes", "Days", "Warnings", "Missed", "AgentsWarning")
 
 func read(t *testing.T, text, day string) planfile.Plan {
 	t.Helper()
@@ -139,7 +139,7 @@ func TestMeanDay(t *testing.T) {
 		t.Errorf("%d days; %s", p.Days, diff)
 	}
 	for _, note := range []string{"mean of 2 days", "rounded agents", `part of the day: "2026-04-15"`, "1 period without a row", "1 period without a handle time"} {
-		tabletest.WantNote(t, p.Notes, note)
+		tabletest.WantNote(t, append(p.Notes, p.Warnings...), note)
 	}
 }
 
@@ -239,7 +239,7 @@ func FuzzRead(f *testing.F) {
 	f.Add("start,calls,period_minutes\n46090.5,1,30\n2026-03-10 12:30,2,30\n", "")
 	f.Fuzz(func(t *testing.T, text, day string) {
 		p, err := planfile.Read(tabletest.Text(text), day)
-		tabletest.CheckMessages(t, p.Notes, err)
+		tabletest.CheckMessages(t, append(p.Notes, p.Warnings...), err)
 		if err != nil {
 			return
 		}

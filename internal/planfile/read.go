@@ -1,40 +1,12 @@
 package planfile
 
 import (
-	"math"
-	"slices"
+	"fmt"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
 )
-
-const filler textutil.Words = "calls call average avg mean forecast forecasted expected planned actual"
-
-const countFiller = filler + " total number num no of # perinterval perperiod"
-
-// The length comes first, or "interval_minutes" would pass for the start.
-var layout = table.Layout{
-	Roles: []table.Role{
-		{Name: "length", Headers: "periodseconds periodminutes periodhours intervalseconds intervalminutes periodlength intervallength intervalduration"},
-		{Name: "start", Text: true, Filler: "calls call local interval period", Headers: "start starttime startsat datetime timestamp time timeofday " +
-			"interval period slot timeslot halfhour hour hourofday from begin horario hora intervalo heure debut uhrzeit zeit beginn"},
-		{Name: "date", Text: true, Filler: "calls call start interval", Headers: "date day weekday dayofweek data dia fecha datum tag jour"},
-		{Name: "queue", Text: true, Filler: "calls call id name", Headers: "queue skill skillgroup split campaign fila"},
-		{Name: "calls", Count: true, Filler: countFiller, Headers: "calls callsoffered offeredcalls offered nco callvolume volume contacts contactsoffered " +
-			"arrivals incoming inbound received demand forecast interactions chamadas ligacoes llamadas volumen appels anrufe"},
-		{Name: "agents", Count: true, Filler: countFiller, Headers: "agents staffedagents agentsstaffed scheduledagents agentsscheduled staff staffed staffing " +
-			"scheduled agentsavailable availableagents servers operators advisors headcount fte ftes requiredagents agentsrequired agentes atendentes agenten mitarbeiter"},
-		{Name: "aht", Filler: filler, Headers: "aht handletime handlingtime handle servicetime tma tmo dmt bearbeitungszeit callduration talktime"},
-		{Name: "patience", Filler: filler, Headers: "patience patiencetime"},
-		// Templates disagree on which of "target" and "threshold" is the time; a unit decides.
-		{Name: "threshold", Headers: "serviceleveltargetseconds sltargetseconds targetseconds servicelevelseconds threshold " +
-			"targetanswertime targettime answertimetarget acceptablewaittime awt slthreshold servicelevelthreshold"},
-		{Name: "target", Headers: "target serviceleveltarget targetservicelevel sltarget slatarget servicelevelgoal servicelevelthreshold"},
-		{Name: "shrinkage", Headers: "shrinkage shrink"},
-		{Name: "busyness", Headers: "busynessshape"},
-	},
-	Needs: [][]string{{"start"}, {"calls"}},
-}
 
 const (
 	maxAgents = 1e9 // keeps the conversion to int safe
@@ -63,7 +35,7 @@ type reader struct {
 // Read reads a plan. A table of several days gives its mean day, unless day
 // chooses one date, or a day of the week.
 func Read(src table.Source, day string) (Plan, error) {
-	t, err := table.Read(src, layout)
+	t, err := table.Read(src, headers.Plan)
 	if err != nil {
 		return Plan{}, err
 	}
@@ -87,9 +59,22 @@ func Read(src table.Source, day string) (Plan, error) {
 	if err := r.average(&p); err != nil {
 		return Plan{}, err
 	}
-	t.NoteUnread("wrap wrapup wraptime wrapuptime acw aftercallwork holdtime", "make sure that the handle time includes it")
-	p.Notes = t.Notes()
+	p.Missed = map[string]error{"aht": t.Missed("aht", couldBeHandleTimes), "patience": t.Missed("patience", nil), "threshold": t.Missed("threshold", nil),
+		"target": t.Missed("target", nil), "shrinkage": t.Missed("shrinkage", nil)}
+	p.AgentsWarning = r.shrinkageWarning(p.Shrinkage)
+	p.Notes, p.Warnings = t.Notes(), t.Warnings()
 	return p, nil
+}
+
+// shrinkageWarning says that the agents may be the heads before shrinkage, unless the file is
+// headed as [Write] does it: its agents are those on duty.
+func (r *reader) shrinkageWarning(shrinkage float64) string {
+	agents, threshold := r.Column("agents"), r.Column("threshold")
+	if agents == nil || shrinkage == 0 || agents.Header == "agents" && threshold != nil && threshold.Header == "threshold_seconds" {
+		return ""
+	}
+	return fmt.Sprintf("column %s is not taken off %s, who all count as on duty; if they are the heads scheduled, only %.4g%% of them are, "+
+		"so give those with --set agents=LIST; --column shrinkage= ignores it", r.Column("shrinkage").Label(), agents.Label(), 100*(1-shrinkage))
 }
 
 func (r *reader) checkQueue() error {
@@ -100,11 +85,11 @@ func (r *reader) checkQueue() error {
 		case first == "":
 			first = name
 		case name != "" && name != first && textutil.Key(name) != textutil.Key(first):
-			return c.Errorf(row, "%s is a second queue, after %s; a plan is for one, so keep only its rows, or add up queues that share agents",
+			return c.Errorf(row, "%s is a second queue, after %s; a plan is for one, so choose it with --where queue=NAME, or add up queues that share agents",
 				textutil.Quote(name), textutil.Quote(first))
 		}
 	}
-	r.Release("queue")
+	r.Dismiss(c)
 	return nil
 }
 
@@ -126,7 +111,7 @@ func (r *reader) readValues() error {
 		if c == nil {
 			continue
 		}
-		if v.role != "calls" && !slices.ContainsFunc(r.Rows, func(row table.Row) bool { return !isBlank(c.Text(row)) }) {
+		if v.role != "calls" && c.IsEmpty() {
 			r.Notef("ignored column %s, which is empty", textutil.Quote(c.Header))
 			r.Release(v.role)
 			continue
@@ -143,13 +128,9 @@ func (r *reader) readValues() error {
 }
 
 func (r *reader) checkValues() error {
-	aht := r.Column("aht")
 	for _, x := range r.records {
 		if x.agents > maxAgents {
 			return r.Column("agents").Errorf(x.row, "%v is over the limit of %.0f agents", x.agents, maxAgents)
-		}
-		if aht != nil && math.IsNaN(x.aht) && x.calls > 0 {
-			return aht.Errorf(x.row, "the period has calls but no handle time; fill it in")
 		}
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
 )
 
@@ -117,8 +118,8 @@ func (r *reader) readTimes() error {
 	r.ranges = stamps[0].length
 	dates := r.Column("date")
 	if !slices.ContainsFunc(stamps, func(s stamp) bool { return s.date == "" }) {
+		r.Dismiss(dates)
 		dates = nil
-		r.Release("date")
 	}
 	days := map[string]*day{}
 	label := ""
@@ -185,7 +186,6 @@ func fractionOfDay(x float64) float64 {
 }
 
 func (r *reader) meaningOf(numbers []float64) (string, func(float64) float64) {
-	const counters textutil.Words = "period interval slot halfhour timeslot intervalo"
 	all := func(f func(float64) bool) bool {
 		return !slices.ContainsFunc(numbers, func(x float64) bool { return !f(x) })
 	}
@@ -199,7 +199,7 @@ func (r *reader) meaningOf(numbers []float64) (string, func(float64) float64) {
 		return "minutes after midnight", func(x float64) float64 { return x * 60 }
 	case largest == 0 || largest < 2 && !whole:
 		return "", fractionOfDay
-	case whole && largest <= 48 && counters.Has(textutil.Key(r.start.Header)):
+	case whole && largest <= 48 && headers.Counters.Has(textutil.Key(r.start.Header)):
 		return "", nil
 	case largest <= 24 && multiples(4, 1):
 		return "hours of the day", func(x float64) float64 { return x * hour }

@@ -1,6 +1,7 @@
 package planfile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -16,17 +17,9 @@ const (
 	maxValue = 1e12 // keeps every sum and square finite
 )
 
-var secondsIn = map[table.Unit]float64{
-	table.Milliseconds: 0.001, table.Seconds: 1, table.Minutes: 60, table.Hours: hour, table.Days: fullDay,
-}
-
-// isBlank covers what reports print where there was nothing to average.
-func isBlank(text string) bool {
-	switch strings.ToLower(textutil.Plain(text)) {
-	case "", "-", "--", "n/a", "na", "nan", "null", "#n/a", "#div/0!":
-		return true
-	}
-	return false
+// usualSeconds bounds the times that are believed without a unit.
+var usualSeconds = map[string]struct{ least, most float64 }{
+	"aht": {20, 4 * hour}, "patience": {10, 4 * hour}, "threshold": {2, 4 * hour},
 }
 
 func amount(c *table.Column, row table.Row, text string) (float64, error) {
@@ -42,11 +35,16 @@ func amount(c *table.Column, row table.Row, text string) (float64, error) {
 	return x, nil
 }
 
+// counts reads calls or agents. A blank is NaN.
 func (r *reader) counts(c *table.Column) ([]float64, error) {
 	const nouns textutil.Words = "call calls contacts agent agents fte"
 	values := make([]float64, len(r.Rows))
 	for i, row := range r.Rows {
 		text := c.Text(row)
+		if table.IsMissing(text) {
+			values[i] = math.NaN()
+			continue
+		}
 		if number, noun := table.CutUnit(text); number != "" && nouns.Has(textutil.Key(noun)) {
 			text = number
 		}
@@ -64,7 +62,7 @@ func (r *reader) fractions(c *table.Column) ([]float64, error) {
 	percent := false
 	for i, row := range r.Rows {
 		text, sign := strings.CutSuffix(textutil.Plain(c.Text(row)), "%")
-		if isBlank(text) {
+		if table.IsMissing(text) {
 			values[i] = math.NaN()
 			continue
 		}
@@ -91,7 +89,7 @@ func (r *reader) seconds(c *table.Column) ([]float64, error) {
 	var bare []int // cells that state no unit
 	longest := 0.0
 	for i, row := range r.Rows {
-		x, stated, err := lengthOfTime(c, row)
+		x, stated, err := r.lengthOfTime(c, row)
 		if err != nil {
 			return nil, err
 		}
@@ -99,15 +97,16 @@ func (r *reader) seconds(c *table.Column) ([]float64, error) {
 			bare, longest = append(bare, i), max(longest, x)
 		}
 	}
-	scale, stated := secondsIn[c.Unit]
+	scale := c.Unit.Seconds()
+	stated := scale > 0
 	switch {
 	case longest == 0:
 	case longest < 1 && (!stated || r.IsWorkbook() && c.Unit != table.Hours && longest*scale < 3):
 		scale = fullDay
 		r.Notef("read column %s as fractions of a day, as spreadsheets store times", textutil.Quote(c.Header))
 	case !stated:
-		if scale = 1; longest < 20 && c == r.Column("aht") {
-			r.Notef("read column %s as seconds; if it holds minutes, head it %s", textutil.Quote(c.Header), textutil.Quote(c.Header+" (min)"))
+		if scale = 1; c == r.Column("aht") && c.Header != "aht" {
+			r.Notef("took column %s, which states no unit, to be in seconds", c.Label())
 		}
 	case scale != 1:
 		r.Notef("read column %s as %s", textutil.Quote(c.Header), c.Unit)
@@ -118,9 +117,48 @@ func (r *reader) seconds(c *table.Column) ([]float64, error) {
 		}
 	}
 	if c != r.Column("length") && (len(bare) == 0 || scale == fullDay) {
-		return values, r.fixMinutesReadAsHours(c, values)
+		if err := r.fixMinutesReadAsHours(c, values); err != nil {
+			return nil, err
+		}
+	}
+	if c.Unit == "" && longest > 0 {
+		return values, r.checkSize(c, values, bare)
 	}
 	return values, nil
+}
+
+// checkSize asks for the unit of times that are implausible in the one assumed.
+func (r *reader) checkSize(c *table.Column, values []float64, bare []int) error {
+	for role, usual := range usualSeconds {
+		if c != r.Column(role) {
+			continue
+		}
+		bare = slices.DeleteFunc(bare, func(i int) bool { return values[i] == 0 })
+		slices.SortStableFunc(bare, func(i, j int) int { return cmp.Compare(values[i], values[j]) })
+		ask := func(i int, size, unit string) error {
+			return c.Errorf(r.Rows[i], "%s has no unit, and %v seconds is implausibly %s; put the unit in the header, as in %s, or add it with --column '%s=%d (%s)'",
+				textutil.Quote(c.Text(r.Rows[i])), values[i], size, textutil.Quote(c.Header+" ("+unit+")"), role, c.Position(), unit)
+		}
+		switch middle, last := bare[len(bare)/2], bare[len(bare)-1]; {
+		case values[last] < usual.least:
+			return ask(last, "short", "min")
+		case values[middle] > usual.most:
+			return ask(middle, "long", "ms")
+		case values[last] > usual.most:
+			r.Warnf("%s: %v seconds is far longer than the others; correct it, or confirm it by a unit in the header", c.Place(r.Rows[last]), values[last])
+		}
+	}
+	return nil
+}
+
+// couldBeHandleTimes reports whether a column of unknown kind holds times of a call's length, in seconds or minutes.
+func couldBeHandleTimes(c *table.Column) bool {
+	const shortest = 1.5 // below which it is a share
+	return c.Unit != table.Percent && slices.ContainsFunc(c.Texts(), func(text string) bool {
+		number, word := table.CutUnit(text)
+		x, err := c.Parse(table.Row{}, number)
+		return strings.Contains(text, ":") || err == nil && word != "%" && (x >= shortest || c.Unit != "" || x > 0 && x < hour/fullDay/4)
+	})
 }
 
 // roundTime rounds to the millisecond, or to a whole second if that is as near
@@ -132,9 +170,9 @@ func roundTime(seconds float64) float64 {
 	return math.Round(seconds*1000) / 1000
 }
 
-func lengthOfTime(c *table.Column, row table.Row) (x float64, inSeconds bool, err error) {
+func (r *reader) lengthOfTime(c *table.Column, row table.Row) (x float64, inSeconds bool, err error) {
 	text := c.Text(row)
-	if isBlank(text) {
+	if table.IsMissing(text) {
 		return math.NaN(), true, nil
 	}
 	if x, ok := table.Clock(text); ok {
@@ -144,7 +182,11 @@ func lengthOfTime(c *table.Column, row table.Row) (x float64, inSeconds bool, er
 		return x, true, nil
 	}
 	number, word := table.CutUnit(text)
-	if scale, ok := secondsIn[table.ParseUnit(word)]; ok && number != "" {
+	unit := table.ParseUnit(word)
+	if word == "" && c.UnitIn(row) != c.Unit && c == r.Column("aht") {
+		unit = c.UnitIn(row)
+	}
+	if scale := unit.Seconds(); scale > 0 && number != "" {
 		x, err = amount(c, row, number)
 		return x * scale, true, err
 	}

@@ -9,7 +9,7 @@ import (
 	"strconv"
 )
 
-// Write writes p as CSV, from which [Read] gives back all but Days and Notes.
+// Write writes p as CSV, from which [Read] gives back the periods and settings.
 func Write(w io.Writer, p Plan) error {
 	n := len(p.Calls)
 	if n == 0 || p.Agents != nil && len(p.Agents) != n || p.AHT != nil && len(p.AHT) != n || !(p.Period > 0) || !(p.Start >= 0) {
@@ -34,7 +34,7 @@ func Write(w io.Writer, p Plan) error {
 	}
 	if p.AHT != nil {
 		header := "aht"
-		if slices.Max(p.AHT) < 1 { // or they would pass for fractions of a day
+		if slices.Min(p.AHT) < usualSeconds["aht"].least || slices.Max(p.AHT) > usualSeconds["aht"].most { // or Read would ask for their unit
 			header = "aht_seconds"
 		}
 		add(header, func(i int) string { return number(p.AHT[i]) })

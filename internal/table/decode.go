@@ -16,15 +16,6 @@ import (
 
 const sniffBytes = 4096
 
-// otherFormats lists formats that people mistake for a table, by their first bytes.
-var otherFormats = []struct{ magic, advice string }{
-	{"\xd0\xcf\x11\xe0", "an old Office file (.xls, .mpp) or a workbook with a password; save it as .xlsx or CSV, without one"},
-	{"\x1f\x8b", "compressed with gzip; unpack it first"},
-	{"%PDF", "a PDF; export the table as CSV or .xlsx"},
-	{"<?xml", "XML; export the table as CSV or .xlsx"},
-	{"PK\x03\x04", "a workbook or zip archive, not text"},
-}
-
 // IsWorkbook reports whether the file is a zip archive, as xlsx workbooks are.
 func (s Source) IsWorkbook() bool { return bytes.HasPrefix(s.Data, []byte("PK\x03\x04")) }
 
@@ -34,7 +25,7 @@ func (s Source) Text() (text string, notes []string, err error) {
 	if len(s.Data) > maxBytes {
 		return "", nil, fmt.Errorf("%s: %w", s.Label(), errTooLarge)
 	}
-	for _, f := range otherFormats {
+	for _, f := range binaryFormats {
 		if bytes.HasPrefix(s.Data, []byte(f.magic)) {
 			return "", nil, fmt.Errorf("%s: the file is %s", s.Label(), f.advice)
 		}
@@ -60,6 +51,11 @@ func (s Source) Text() (text string, notes []string, err error) {
 	}
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	text = strings.TrimRight(text, "\x1a\x00 \n") // Ctrl-Z ends some DOS files
+	for _, f := range textFormats {
+		if f.start.MatchString(text[:min(len(text), sniffBytes)]) {
+			return "", nil, fmt.Errorf("%s: the file is %s", s.Label(), f.advice)
+		}
+	}
 	switch {
 	case text == "":
 		return "", nil, fmt.Errorf("%s: the file is empty", s.Label())

@@ -1,10 +1,12 @@
 package table
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
 )
 
@@ -26,6 +28,11 @@ const (
 	HourMin      Unit = "hh:mm"
 	HourMinSec   Unit = "hh:mm:ss"
 )
+
+// Seconds returns the unit's length on the clock, or 0 if it has no fixed one.
+func (u Unit) Seconds() float64 { return secondsIn[u] }
+
+var secondsIn = map[Unit]float64{Milliseconds: 0.001, Seconds: 1, Minutes: 60, Hours: 3600, Days: 86400, Weeks: 7 * 86400}
 
 var spellings = []struct {
 	unit  Unit
@@ -109,7 +116,7 @@ func unitAlone(key string) Unit {
 
 // ranker returns a function that says how well a heading names the role, 0
 // being best, or -1 if it does not.
-func (role Role) ranker() func(heading) int {
+func ranker(role headers.Role) func(heading) int {
 	names, filler := strings.Fields(string(role.Headers)), strings.Fields(string(role.Filler))
 	return func(h heading) int {
 		if h.keys == nil || role.Count && h.unit != "" {
@@ -125,6 +132,45 @@ func (role Role) ranker() func(heading) int {
 			}
 		}
 		return best
+	}
+}
+
+// Is reports whether the header is one of the names, with only filler words around it.
+func (c *Column) Is(names, filler textutil.Words) bool {
+	return ranker(headers.Role{Headers: names, Filler: filler})(c.heading) >= 0
+}
+
+// Mentions reports whether one of the words is in the header.
+func (c *Column) Mentions(words textutil.Words) bool { return mentions(c.Header, words) }
+
+var wordInText = regexp.MustCompile(`\p{Lu}+\p{Ll}*\d*|\pL+?\p{Ll}*\d*`)
+
+// mentions reports whether a word of the text, or a few in a row, make one of the words.
+func mentions(text string, words textutil.Words) bool {
+	parts := wordInText.FindAllString(textutil.Shorten(text), -1)
+	for i := range parts {
+		for j := i + 1; j <= min(len(parts), i+3); j++ {
+			if words.Has(textutil.Key(strings.Join(parts[i:j], ""))) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// UnitIn returns the unit of the column's cell in r, if that has none of its own:
+// the one in the table's column of units, or else in the header.
+func (c *Column) UnitIn(r Row) Unit {
+	return cmp.Or(ParseUnit(c.table.Column("unit").Text(r)), c.Unit)
+}
+
+// checkUnits releases a column headed "unit" that holds something else, such as departments.
+func (t *Table) checkUnits() {
+	if c := t.Column("unit"); c != nil && slices.ContainsFunc(t.Rows, func(r Row) bool {
+		unit := ParseUnit(c.Text(r))
+		return unit.Seconds() == 0 && unit != Months && unit != Years && !IsMissing(c.Text(r))
+	}) {
+		t.Release("unit")
 	}
 }
 

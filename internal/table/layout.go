@@ -1,95 +1,133 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
 )
 
-// Role is a job that a column can do.
-type Role struct {
-	Name    string
-	Headers textutil.Words // the [Key] of each usual header, best first
-	Filler  textutil.Words // that may stand before or after one of those
-	Count   bool           // so a header with a unit, such as "staff hours", means something else
-	Text    bool           // cells are not numbers, even if they look like 1.2 or 3,4
-}
-
-// Layout describes a kind of table.
-type Layout struct {
-	Roles []Role     // earlier ones choose their column first
-	Needs [][]string // of each group, one role must have a column
-	Named bool       // rows have names, so one such as "Summary" is data
-}
-
-func (l Layout) check(src Source) error {
+func roleNames(l headers.Layout) []string {
 	var names []string
 	for _, role := range l.Roles {
 		names = append(names, role.Name)
 	}
+	return names
+}
+
+func checkRoles(src Source, l headers.Layout) error {
+	names := roleNames(l)
 	for _, name := range slices.Sorted(maps.Keys(src.Columns)) {
-		if !slices.Contains(names, name) {
+		if src.Columns[name] != "" && !slices.Contains(names, name) {
 			return fmt.Errorf("%s: --column names the unknown role %s%s", src.Label(), textutil.Quote(name), textutil.Hint(name, names))
 		}
 	}
 	return nil
 }
 
-// find takes as header the first row that has the needed columns.
-func (l Layout) find(t *Table, top []Row, chosen map[string]string) error {
+// findHeader takes as header the first row that has the needed columns.
+func (t *Table) findHeader(top []Row) error {
+	if t.layout.Needs == nil {
+		if err := t.findNumbers(top); err != nil {
+			return err
+		}
+		return t.assign()
+	}
 	var nearest error
-	notes := t.notes
-	t.named = l.Named
 	cells := 0
-	for _, row := range top {
+	for _, row := range t.sheet.headerRows(top) {
 		if cells += len(row.cells); cells > 2*maxColumns { // enough for titles above the widest header
 			break
 		}
-		t.setHeader(row)
-		t.notes = slices.Clone(notes)
-		problem := l.assign(t, chosen)
-		missing := slices.IndexFunc(l.Needs, func(group []string) bool {
-			return !slices.ContainsFunc(group, func(role string) bool { return t.Column(role) != nil })
-		})
-		if missing < 0 {
+		if t.beginsData(row, widest(top)) {
+			t.Notef("there is no header, so the data begin in row %d", row.Number)
+			return nil
+		}
+		t.setHeader(row, 0)
+		problem := t.assign()
+		missing := t.missingNeed()
+		if missing == nil {
 			return problem
 		}
-		if problem == nil {
-			group := l.Needs[missing]
-			problem = fmt.Errorf("%s, row %d: no column gives %s among %s; head one so, or name it with --column %s=HEADER",
-				t.name, row.Number, strings.Join(group, " or "), textutil.QuoteAll(t.headers()), group[0])
-		}
-		nearest = closerMatch(nearest, &headerError{problem, len(t.used)})
+		nearest = closerMatch(nearest, &headerError{cmp.Or(problem, t.needError(missing)), len(t.used)})
 	}
 	return nearest
 }
 
+// missingNeed returns the first group of roles of which none has a column.
+func (t *Table) missingNeed() []string {
+	for _, group := range t.layout.Needs {
+		if !slices.ContainsFunc(group, func(role string) bool { return t.Column(role) != nil }) {
+			return group
+		}
+	}
+	return nil
+}
+
+func (t *Table) needError(roles []string) error {
+	advice := fmt.Sprintf("head one so, or name it with --column %s=HEADER", roles[0])
+	if hasNumber(t.header) {
+		advice = fmt.Sprintf("if there is no header, give each column by its number, as in --column %s=NUMBER", roles[0])
+	}
+	if dated := slices.DeleteFunc(slices.Clone(t.columns), func(c *Column) bool { return !c.Is(headers.Weekdays, "") && !isValue(c.Header) }); len(dated) > 1 && len(t.used) > 0 {
+		advice = fmt.Sprintf("the table looks like a grid, and a list is needed; choose one column with --column %s=%d", roles[0], dated[0].Position())
+	}
+	var quoted []string
+	for _, header := range t.headers() {
+		quoted = append(quoted, textutil.Quote(header))
+	}
+	return fmt.Errorf("%s, row %d: no column gives %s among %s; %s", t.name, t.header.Number, strings.Join(roles, " or "), listAll(quoted), advice)
+}
+
+// beginsData reports whether the needed columns were all chosen by number, and row
+// has a value where a header would be. If so, it leaves the table without a header.
+func (t *Table) beginsData(row Row, width int) bool {
+	if len(t.chosen) == 0 {
+		return false
+	}
+	if t.setHeader(Row{Number: row.Number - 1}, width); t.assign() != nil || t.missingNeed() != nil {
+		return false
+	}
+	values := false
+	for _, c := range t.used {
+		if h := parseHeading(c.Text(row)); ranker(c.role)(h) >= 0 && len(h.keys[0]) > 1 { // a lone letter may be an id
+			return false
+		}
+		values = values || !c.role.Text && isValue(c.Text(row))
+	}
+	return values
+}
+
 // assign gives out as many roles as it can, and returns the first problem.
-func (l Layout) assign(t *Table, chosen map[string]string) (problem error) {
-	give := func(c *Column, role Role, err error) {
+func (t *Table) assign() (problem error) {
+	give := func(c *Column, role headers.Role, err error) {
 		if c != nil {
 			c.role = role
 		}
-		if problem == nil {
-			problem = err
+		problem = cmp.Or(problem, err)
+	}
+	for _, name := range t.ignored() {
+		if c, _ := t.Find(name); c != nil {
+			c.dismissed = true
 		}
 	}
-	for _, role := range l.Roles {
-		if header := chosen[role.Name]; header != "" {
-			c, err := t.byHeader(header)
+	for _, role := range t.layout.Roles {
+		if header := t.chosen[role.Name]; header != "" {
+			c, err := t.findWithUnit(header)
 			if c != nil && c.role.Name != "" {
-				err = t.Errorf("column %s is chosen for both %s and %s; give each its own", c.label(), c.role.Name, role.Name)
+				err = t.Errorf("column %s is chosen for both %s and %s; give each its own", c.Label(), c.role.Name, role.Name)
 			}
 			give(c, role, err)
 		}
 	}
-	for _, role := range l.Roles {
-		if _, ok := chosen[role.Name]; !ok {
-			c, err := t.usual(role)
+	home := t.mainGroup()
+	for _, role := range t.layout.Roles {
+		if _, ok := t.chosen[role.Name]; !ok {
+			c, err := t.usual(role, home)
 			give(c, role, err)
 		}
 	}
@@ -98,70 +136,67 @@ func (l Layout) assign(t *Table, chosen map[string]string) (problem error) {
 			t.used = append(t.used, c)
 		}
 	}
-	t.noteAlternatives(chosen)
 	return problem
 }
 
-// byHeader returns the column that the user called header.
-func (t *Table) byHeader(header string) (*Column, error) {
-	header = textutil.Printable(header)
-	for _, fold := range []func(string) string{strings.TrimSpace, strings.ToLower, textutil.Key} {
-		want := fold(header)
-		same := func(c *Column) bool { return want != "" && fold(c.Header) == want }
-		i := slices.IndexFunc(t.columns, same)
-		if i < 0 {
-			continue
-		}
-		if j := slices.IndexFunc(t.columns[i+1:], same); j >= 0 {
-			return t.columns[i], fmt.Errorf("%s, row %d: columns %d and %d are both headed %s; rename one, or choose it by number",
-				t.name, t.header.Number, i+1, i+j+2, textutil.Quote(header))
-		}
-		return t.columns[i], nil
+// findWithUnit also takes "AHT (min)" for the column headed "AHT", and gives it that unit.
+func (t *Table) findWithUnit(header string) (*Column, error) {
+	c, err := t.Find(header)
+	m := bracketed.FindStringSubmatch(header)
+	if c != nil || m == nil || ParseUnit(m[2]) == "" {
+		return c, err
 	}
-	if n, err := strconv.Atoi(header); err == nil && n >= 1 && n <= len(t.columns) {
-		return t.columns[n-1], nil
+	if c, err = t.Find(m[1]); c != nil {
+		c.Unit = ParseUnit(m[2])
 	}
-	return nil, t.Errorf("there is no column %s%s", textutil.Quote(header), textutil.Hint(header, t.headers()))
+	return c, err
 }
 
-// usual returns the free column whose header best names the role, if any.
-func (t *Table) usual(role Role) (*Column, error) {
-	rankOf := role.ranker()
+// mainGroup returns the run of headed columns that names the most roles. Another may be a table beside it.
+func (t *Table) mainGroup() (best int) {
+	if len(t.columns) == 0 || t.columns[0].group == t.columns[len(t.columns)-1].group {
+		return -1
+	}
+	roles := map[int]int{}
+	for _, role := range t.layout.Roles {
+		rankOf, last := ranker(role), -1
+		for _, c := range t.columns {
+			if c.group != last && rankOf(c.heading) >= 0 {
+				roles[c.group], last = roles[c.group]+1, c.group
+			}
+		}
+	}
+	for _, c := range t.columns {
+		if roles[c.group] > roles[best] {
+			best = c.group
+		}
+	}
+	return best
+}
+
+// usual returns the free column whose header best names the role, if any. It prefers those of one group.
+func (t *Table) usual(role headers.Role, group int) (*Column, error) {
+	const apart = 1000 // more than any rank
+	rankOf := ranker(role)
 	var best, tied *Column
 	bestRank := 0
 	for _, c := range t.columns {
 		rank := rankOf(c.heading)
-		switch {
-		case rank < 0 || c.role.Name != "":
-		case best == nil || rank < bestRank:
+		if rank < 0 || c.role.Name != "" || c.dismissed {
+			continue
+		}
+		if c.group != group {
+			rank += apart
+		}
+		if best == nil || rank < bestRank {
 			best, tied, bestRank = c, nil, rank
-		case rank == bestRank:
+		} else if rank == bestRank {
 			tied = c
 		}
 	}
-	if tied != nil {
+	if tied != nil && t.layout.Needs != nil {
 		return best, fmt.Errorf("%s, row %d: columns %d (%s) and %d (%s) could both be %s; choose one with --column %s=%d",
-			t.name, t.header.Number, best.index+1, best.label(), tied.index+1, tied.label(), role.Name, role.Name, best.index+1)
+			t.name, t.header.Number, best.index+1, best.Label(), tied.index+1, tied.Label(), role.Name, role.Name, best.index+1)
 	}
 	return best, nil
-}
-
-// noteAlternatives names the unused columns that could have given a number.
-func (t *Table) noteAlternatives(chosen map[string]string) {
-	for _, used := range t.used {
-		role := used.role
-		if role.Text || chosen[role.Name] != "" {
-			continue
-		}
-		rankOf := role.ranker()
-		var rivals []string
-		for _, c := range t.columns {
-			if c.role.Name == "" && rankOf(c.heading) >= 0 {
-				rivals = append(rivals, c.Header)
-			}
-		}
-		if rivals != nil {
-			t.Notef("preferred %s to %s; --column %s=HEADER chooses another", used.label(), textutil.QuoteAll(rivals), role.Name)
-		}
-	}
 }

@@ -37,7 +37,7 @@ func TestTextLimits(t *testing.T) {
 		"limit of 64 MiB":         strings.Repeat("\x80", 22<<20), // as UTF-8
 		"a cell is over":          "x\n1\n" + strings.Repeat("a", 5<<20),
 	} {
-		_, err := table.ReadColumns(tabletest.Text(text))
+		_, err := readColumns(tabletest.Text(text))
 		tabletest.WantError(t, err, want)
 	}
 }
@@ -45,7 +45,11 @@ func TestTextLimits(t *testing.T) {
 // withPart returns a workbook with one part replaced.
 func withPart(t testing.TB, name, content string) table.Source {
 	t.Helper()
-	src := tabletest.Workbook(t, tabletest.Sheet{Name: "S", Rows: [][]any{{"x"}, {1}}})
+	return replacePart(t, tabletest.Workbook(t, tabletest.Sheet{Name: "S", Rows: [][]any{{"x"}, {1}}}), name, content)
+}
+
+func replacePart(t testing.TB, src table.Source, name, content string) table.Source {
+	t.Helper()
 	in, err := zip.NewReader(bytes.NewReader(src.Data), int64(len(src.Data)))
 	tabletest.Must(t, err)
 	var data bytes.Buffer

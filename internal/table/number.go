@@ -1,10 +1,12 @@
 package table
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/desrun/desrun/internal/textutil"
 )
@@ -67,7 +69,29 @@ func looksNumeric(s string) bool {
 	if _, ok := Clock(s); ok {
 		return true
 	}
-	return isNumber(strings.TrimSuffix(s, "%")) || failed.Has(textutil.Key(textutil.Shorten(s)))
+	s, _ = cutBound(s)
+	s, _ = cutTimeUnit(s)
+	return isNumber(withoutCurrency(strings.TrimSuffix(s, "%"))) || failed.Has(textutil.Key(textutil.Shorten(s)))
+}
+
+func withoutCurrency(s string) string {
+	return strings.TrimFunc(s, func(r rune) bool { return r == ' ' || unicode.Is(unicode.Sc, r) })
+}
+
+// Amount is like Number, but also reads a sum of money, and 85% as 0.85.
+func (c *Column) Amount(r Row) (float64, error) {
+	text, percent := strings.CutSuffix(c.Text(r), "%")
+	x, err := c.Parse(r, cmp.Or(withoutCurrency(text), text))
+	if percent {
+		x /= 100
+	}
+	return x, err
+}
+
+// cutBound takes the sign from "120+" or ">120", which say that a value is at least so large.
+func cutBound(s string) (number string, isBound bool) {
+	number = strings.TrimSpace(strings.TrimSuffix(strings.TrimPrefix(s, ">"), "+"))
+	return number, number != s
 }
 
 var clock = regexp.MustCompile(`^(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)$`)
@@ -108,8 +132,6 @@ func (c *Column) Numbers() ([]float64, error) {
 func (c *Column) Parse(r Row, text string) (float64, error) {
 	n := readNumber(text)
 	switch {
-	case text == "" && c.table.IsWorkbook():
-		return 0, c.Errorf(r, "the cell is empty; fill it in or, if it holds a formula, recalculate and save the workbook")
 	case text == "":
 		return 0, c.Errorf(r, "the cell is empty; fill it in or delete the row")
 	case !n.byPoint && !n.byComma:
@@ -141,7 +163,7 @@ func (c *Column) noteMark(text string, n reading) {
 		x = n.comma
 	}
 	if c.mark == ',' || strings.Contains(text, ",") {
-		c.table.Notef("read %s in column %s as %v, and others like it", textutil.Quote(text), c.label(), x)
+		c.table.Notef("read %s in column %s as %v, and others like it", textutil.Quote(text), c.Label(), x)
 	}
 }
 
@@ -210,6 +232,14 @@ func (c *Column) largestWhole() float64 {
 		}
 	}
 	return largest
+}
+
+// cutTimeUnit takes the unit from text such as "5 min", and leaves any other text whole.
+func cutTimeUnit(text string) (number string, unit Unit) {
+	if number, word := CutUnit(text); word != "" && number != "" && ParseUnit(word).Seconds() > 0 {
+		return number, ParseUnit(word)
+	}
+	return text, ""
 }
 
 // CutUnit splits text such as "5 days" into its number and what follows it.

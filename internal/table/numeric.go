@@ -1,7 +1,6 @@
 package table
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -9,110 +8,42 @@ import (
 	"github.com/desrun/desrun/internal/textutil"
 )
 
-// minSummedRows is the shortest table whose last row cannot be a sum by chance.
-const minSummedRows = 8
-
-// Columns is columns of finite numbers, equally long.
-type Columns struct {
-	Names  []string    // as asked for, or else the headers
-	Values [][]float64 // by column, then row
-	Notes  []string
+// IsNumeric reports whether the column's first cells are mostly numbers, so that
+// one bad cell gives an error and does not hide its column.
+func (c *Column) IsNumeric() bool {
+	numbers, others := 0, 0
+	for _, r := range c.table.Rows {
+		switch text := c.Text(r); {
+		case IsMissing(text) && c.formula(r) == "":
+		case looksNumeric(text) || text == "":
+			numbers++
+		default:
+			others++
+		}
+		if numbers+others == topRows {
+			break
+		}
+	}
+	return numbers > 0 && numbers >= others
 }
 
-// ReadColumns reads the named columns or, given no names, all that hold
-// numbers. Names are roles: src.Columns may map one to another header. A gap
-// is an error, since leaving out failed runs would bias an estimate.
-func ReadColumns(src Source, names ...string) (Columns, error) {
-	t, columns, err := findColumns(src, names)
-	if err != nil {
-		return Columns{}, err
-	}
-	if len(t.Rows) >= minSummedRows {
-		t.SkipSum(columns...)
-	}
-	var out Columns
-	for _, c := range columns {
-		values, err := c.Numbers()
-		if err != nil {
-			return Columns{}, err
+// CountsRows reports whether the column counts three or more rows, from 0 or 1.
+func (c *Column) CountsRows() bool {
+	rows := c.table.Rows
+	first, _ := withPoint(c.Text(rows[0]))
+	for i, r := range rows {
+		if x, ok := withPoint(c.Text(r)); !ok || x != first+float64(i) {
+			return false
 		}
-		out.Names, out.Values = append(out.Names, c.role.Name), append(out.Values, values)
 	}
-	out.Notes = t.Notes()
-	return out, nil
-}
-
-func findColumns(src Source, names []string) (*Table, []*Column, error) {
-	var layout Layout
-	for _, name := range names {
-		layout.Roles = append(layout.Roles, Role{Name: name})
-	}
-	if err := layout.check(src); err != nil {
-		return nil, nil, err
-	}
-	t, err := read(src, findNumbers)
-	if err != nil {
-		return nil, nil, err
-	}
-	if len(names) == 0 {
-		if t.useNumeric(); t.used == nil {
-			return nil, nil, t.Errorf("no column is mostly numbers; give one number a cell, below a header")
-		}
-		return t, t.used, nil
-	}
-	var columns []*Column
-	for _, name := range names {
-		header, ok := src.Columns[name]
-		if !ok {
-			header = name
-		}
-		c, err := t.byHeader(header)
-		if err != nil {
-			return nil, nil, err
-		}
-		alias := *c // one column may be asked for twice
-		columns = append(columns, t.use(&alias, name))
-	}
-	return t, columns, nil
-}
-
-func (t *Table) use(c *Column, role string) *Column {
-	c.role = Role{Name: role}
-	t.used = append(t.used, c)
-	return c
-}
-
-func (t *Table) useNumeric() {
-	for _, c := range t.numericColumns() {
-		name := c.Header
-		if name == "" {
-			name = fmt.Sprint(c.index + 1)
-		}
-		t.use(c, name)
-	}
-}
-
-// numericColumns returns those with mostly numbers at the top, so that one bad
-// cell gives an error and does not hide its column.
-func (t *Table) numericColumns() []*Column {
-	return slices.DeleteFunc(slices.Clone(t.columns), func(c *Column) bool {
-		numbers, others := 0, 0
-		for _, r := range t.Rows[:min(len(t.Rows), topRows)] {
-			if text := c.Text(r); looksNumeric(text) {
-				numbers++
-			} else if text != "" {
-				others++
-			}
-		}
-		return numbers == 0 || numbers < others
-	})
+	return len(rows) >= 3 && (first == 0 || first == 1)
 }
 
 func hasNumber(r Row) bool { return slices.ContainsFunc(r.filled(), looksNumeric) }
 
 // findNumbers finds a header of unknown names: the row of text above the first
 // full row with a number. There may be none.
-func findNumbers(t *Table, top []Row) error {
+func (t *Table) findNumbers(top []Row) error {
 	data := slices.DeleteFunc(slices.Clone(top), func(r Row) bool { return !hasNumber(r) || isComment(r) })
 	if len(data) == 0 {
 		return &headerError{error: t.Errorf("there are no numbers in the first %s; give one a row, below a header", textutil.Count(len(top), "row"))}
@@ -126,15 +57,15 @@ func findNumbers(t *Table, top []Row) error {
 				header = i
 			}
 		case header >= 0 && isUnitsRow(r):
-		case header >= 0 && top[header].Number+1 == r.Number && width == 1 && isValueWithText(top[i:]):
-			return t.useHeader(top, header)
+		case header >= 0 && top[header].Number+1 == r.Number && (width == 1 && isValueWithText(top[i:]) || width > 1 && lacksItsNumber(top[header], r, data, width)):
+			return t.useHeader(top, header, width)
 		case !hasNumber(r):
 			header = i
 		case !isDetail(top[i:], width):
-			return t.useHeader(top, header)
+			return t.useHeader(top, header, width)
 		}
 	}
-	return t.useHeader(top, header)
+	return t.useHeader(top, header, width)
 }
 
 // isValueWithText reports whether the first row looks like a value with a word by it, as in
@@ -144,15 +75,30 @@ func isValueWithText(rows []Row) bool {
 	return len(cells) == 1 && len(rows) > 1 && hasNumber(rows[1]) && slices.ContainsFunc(strings.Fields(textutil.Shorten(cells[0])), isNumber)
 }
 
+// lacksItsNumber reports whether r, below a full header, is data though it has no number:
+// it has a gap, or a word that the data have in the same column.
+func lacksItsNumber(header, r Row, data []Row, width int) bool {
+	if hasNumber(r) || len(header.filled()) < width {
+		return false
+	}
+	for i := range r.cells {
+		if text := r.text(i); text != "" && slices.ContainsFunc(data, func(d Row) bool { return d.Number > r.Number && d.text(i) == text }) {
+			return true
+		}
+	}
+	return len(r.filled()) < width
+}
+
 // isDetail reports whether the first row is a label and value, such as
 // "Year,2025", with the header still to come.
 func isDetail(rows []Row, width int) bool {
+	const mostDetails = 8
 	for _, r := range rows {
 		cells := r.filled()
 		if !hasNumber(r) {
 			return len(cells) >= width && r.Number < rows[len(rows)-1].Number
 		}
-		if len(cells) > 2 || !unicode.IsLetter([]rune(textutil.Shorten(cells[0]))[0]) || looksNumeric(cells[0]) || r.Number > rows[0].Number+minSummedRows {
+		if len(cells) > 2 || !unicode.IsLetter([]rune(textutil.Shorten(cells[0]))[0]) || looksNumeric(cells[0]) || r.Number > rows[0].Number+mostDetails {
 			return false
 		}
 	}
@@ -169,19 +115,21 @@ func uncommented(r Row) Row {
 	return r
 }
 
-func (t *Table) useHeader(top []Row, header int) error {
-	if header >= 0 {
-		row := top[header]
-		if t.sep == spaces || row.text(0) != "#" {
-			row = uncommented(row)
-		}
-		t.setHeader(row)
+// useHeader takes a row as the header of data with the usual width, unless it is only their title.
+func (t *Table) useHeader(top []Row, header, width int) error {
+	if header < 0 {
+		t.setHeader(Row{}, widest(top))
 		return nil
 	}
-	width := 0
-	for _, r := range top {
-		width = max(width, len(r.cells))
+	candidates := t.sheet.headerRows(top)
+	row := candidates[slices.IndexFunc(candidates, func(r Row) bool { return r.Number == top[header].Number })]
+	if width > 2 && len(row.filled()) == 1 && row.text(0) != "" && t.sep != spaces {
+		t.setHeader(Row{Number: row.Number}, widest(top))
+		return nil
 	}
-	t.setHeader(Row{cells: make([]string, width)})
+	if t.sep == spaces || row.text(0) != "#" {
+		row = uncommented(row)
+	}
+	t.setHeader(row, 0)
 	return nil
 }

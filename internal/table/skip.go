@@ -7,13 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
-)
-
-const (
-	totalWords textutil.Words = "total totals grandtotal subtotal totalgeneral totalgeral totale totaal gesamt summe gesamtergebnis suma soma"
-	// These label a summary only at the foot: elsewhere they may be data.
-	statWords textutil.Words = "sum average averages avg mean median stdev stddev sd count overall summary min max minimum maximum"
 )
 
 // keepData sets t.Rows to the data among all the rows.
@@ -22,11 +17,16 @@ func (t *Table) keepData(all []Row) error {
 	if first < 0 {
 		first = len(all)
 	}
-	if first > 1 {
-		t.Notef("skipped %s above the header, which is row %d", textutil.Count(first-1, "row"), t.header.Number)
+	if titles := slices.DeleteFunc(slices.Clone(all[:first]), func(r Row) bool { return r.Number == t.header.Number && t.hasHeader() }); len(titles) > 0 {
+		t.Notef("skipped %s above the table, which starts in row %d", textutil.Count(len(titles), "row"), all[len(titles)].Number)
+		t.setAside(titles, above)
 	}
+	t.warnOfBlankFormulas(all)
 	rows := all[first:]
-	if len(rows) > 0 && t.header.Number > 0 && isUnitsRow(rows[0]) {
+	for i, width := len(t.columns), widest(rows); (t.IsWorkbook() || !t.hasHeader()) && i < width; i++ {
+		t.columns = append(t.columns, &Column{table: t, index: i, group: -1})
+	}
+	if len(rows) > 0 && t.hasHeader() && isUnitsRow(rows[0]) {
 		for _, c := range t.columns {
 			if unit := ParseUnit(c.Text(rows[0])); unit != "" {
 				c.Unit = unit
@@ -35,6 +35,8 @@ func (t *Table) keepData(all []Row) error {
 		t.Notef("read row %d as units", rows[0].Number)
 		rows = rows[1:]
 	}
+	t.fillMerged(rows)
+	rows = t.cutBelow(t.skipBeside(rows))
 	rows = t.skip(rows, "a comment or a rule", isComment)
 	rows = t.skip(rows, "the header again", t.repeatsHeader)
 	rows = t.skip(rows, "a total", t.isTotal)
@@ -63,17 +65,17 @@ func (t *Table) skip(rows []Row, what string, clutter func(Row) bool) []Row {
 
 // isTotal also knows subtotals, such as a date with "Total" for its time.
 func (t *Table) isTotal(r Row) bool {
-	if t.named { // a row named "Total" is data if it has other text
-		return totalWords.Has(rowLabel(r)) && !slices.ContainsFunc(r.filled()[1:], func(c string) bool { return c[0] > '9' })
+	if t.layout.Named { // a row named "Total" is data if it has other text
+		return headers.Totals.Has(rowLabel(r)) && !slices.ContainsFunc(r.filled()[1:], func(c string) bool { return c[0] > '9' })
 	}
-	return totalWords.Has(rowLabel(r)) || slices.ContainsFunc(t.used, func(c *Column) bool {
+	return headers.Totals.Has(rowLabel(r)) || t.layout.Needs != nil && slices.ContainsFunc(t.used, func(c *Column) bool {
 		return c.role.Text && strings.Contains(strings.ToLower(c.Text(r)), "total")
 	})
 }
 
 func isStatistic(r Row) bool {
 	label := rowLabel(r)
-	return statWords.Has(label) || strings.HasPrefix(label, "total")
+	return headers.Statistics.Has(label) || strings.HasPrefix(label, "total")
 }
 
 // skipFooter removes statistics and footnotes from the end.
@@ -82,16 +84,18 @@ func (t *Table) skipFooter(rows []Row) []Row {
 	for end > 0 && t.isFooter(rows[end-1]) {
 		end--
 	}
-	if end == 0 || end == len(rows) || !t.named && slices.ContainsFunc(rows[:end], isStatistic) {
+	if end == 0 || end == len(rows) || !t.layout.Named && slices.ContainsFunc(rows[:end], isStatistic) ||
+		end+1 < len(rows) && isStatistic(rows[end]) && rows[end].filled()[0] == rows[end+1].filled()[0] { // a scenario called "max"
 		return rows
 	}
 	t.Notef("skipped %s at the foot, from row %d (%s)", textutil.Count(len(rows)-end, "row"), rows[end].Number, textutil.Quote(rows[end].filled()[0]))
+	t.outside = append(t.outside, rows[end:]...)
 	return rows[:end]
 }
 
 func (t *Table) isFooter(r Row) bool {
 	cells := r.filled()
-	if !t.named && isStatistic(r) && !slices.ContainsFunc(cells[1:], func(c string) bool { return !looksNumeric(c) }) {
+	if !t.layout.Named && isStatistic(r) && !slices.ContainsFunc(cells[1:], func(c string) bool { return !looksNumeric(c) }) {
 		return true
 	}
 	words := strings.Fields(textutil.Shorten(cells[0]))
@@ -127,7 +131,7 @@ func isComment(r Row) bool {
 }
 
 func (t *Table) repeatsHeader(r Row) bool {
-	return t.header.Number > 0 && !slices.ContainsFunc(t.columns, func(c *Column) bool { return c.Text(r) != c.Header })
+	return t.hasHeader() && !slices.ContainsFunc(t.columns, func(c *Column) bool { return c.Text(r) != c.Header })
 }
 
 func isUnitsRow(r Row) bool {
@@ -136,7 +140,7 @@ func isUnitsRow(r Row) bool {
 	for _, cell := range r.filled() {
 		enclosed := strings.ContainsAny(cell[:1], "([") && !strings.ContainsFunc(cell, unicode.IsDigit)
 		switch {
-		case enclosed || cell == "-" || ParseUnit(cell) != "" && cell == strings.ToLower(cell):
+		case enclosed || cell == "-" || withoutCurrency(cell) == "" || ParseUnit(cell) != "" && cell == strings.ToLower(cell):
 			units++
 		case !others.Has(textutil.Key(cell)) && cell != "#":
 			return false
@@ -147,7 +151,7 @@ func isUnitsRow(r Row) bool {
 
 // checkWidths catches a separator within a value, which shifts the cells after it.
 func (t *Table) checkWidths() error {
-	if t.sep == inWorkbook || t.header.Number == 0 {
+	if t.sep == inWorkbook || !t.hasHeader() {
 		return nil
 	}
 	named := len(t.columns)

@@ -30,8 +30,11 @@ type Source struct {
 	Sheet string // of a workbook; empty for the first that holds the table
 
 	// Columns maps a role to the header, or the number from 1, of its column.
-	// An empty header leaves the role without a column. An unknown role is an error.
+	// An empty header leaves the role without a column. A key that is no
+	// role must have an empty header: it is the header of a column to ignore.
 	Columns map[string]string
+	// Where keeps only the rows that have, under each header, one of its values.
+	Where map[string][]string
 }
 
 // Load reads the file or pipe at path, unless it is over the size limit.

@@ -153,6 +153,15 @@ func splitTop(text string, sep byte) []Row {
 	return rows
 }
 
+// withoutFull removes the rows that a likelier separator, which gave others, cuts
+// into the usual number of cells. Such a row is no header of a table split at spaces.
+func withoutFull(rows, others []Row) []Row {
+	width, _ := usualWidth(others, func(r Row) int { return len(r.cells) })
+	return slices.DeleteFunc(rows, func(r Row) bool {
+		return width > 1 && slices.ContainsFunc(others, func(o Row) bool { return o.Number == r.Number && len(o.cells) == width })
+	})
+}
+
 var sepLine = regexp.MustCompile(`^"?(?i:sep)=([[:punct:]\t])"?\n`)
 
 // separators returns the ways to split text, likeliest first: the one that

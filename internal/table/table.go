@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
 )
 
@@ -16,31 +16,20 @@ import (
 type Table struct {
 	Rows []Row
 
-	name     string
-	sep      byte
-	from1904 bool
-	named    bool // as in Layout
-	header   Row  // numbered 0 when there is none
-	columns  []*Column
-	used     []*Column // those with a role, in the layout's order
-	mark     *byte     // the decimal mark that the whole table shows, once sought
-	notes    []string
+	layout headers.Layout
+	chosen map[string]string // as Source.Columns
+	name   string
+	sep    byte
+	sheet  sheet // of a workbook
+
+	header  Row // without cells if there is none, and numbered as the row before the data
+	columns []*Column
+	used    []*Column // those with a role, in the layout's order
+	outside []Row     // above the header and below the data
+	mark    *byte     // the decimal mark that the whole table shows, once sought
+
+	notes, warnings []string
 }
-
-// Column is one column of a table.
-type Column struct {
-	Header string
-	Unit   Unit // stated in the header or under it
-
-	table   *Table
-	index   int
-	heading heading
-	role    Role
-	mark    byte // for reading 1,234 and 1.234, once decided
-}
-
-// finder locates the header among a table's top rows and gives columns roles.
-type finder func(t *Table, top []Row) error
 
 // headerError says that the table is not there; another separator or sheet may
 // do better.
@@ -60,17 +49,30 @@ func closerMatch(a, b error) error {
 }
 
 // Read finds the table that layout describes.
-func Read(src Source, layout Layout) (*Table, error) {
-	if err := layout.check(src); err != nil {
+func Read(src Source, layout headers.Layout) (*Table, error) {
+	if err := checkRoles(src, layout); err != nil {
 		return nil, err
 	}
-	return read(src, func(t *Table, top []Row) error { return layout.find(t, top, src.Columns) })
+	read := readText
+	if src.IsWorkbook() {
+		read = readWorkbook
+	}
+	t, err := read(src, Table{layout: layout, chosen: src.Columns, name: src.Label()})
+	if err != nil {
+		return nil, err
+	}
+	for _, step := range []func() error{t.checkIgnored, func() error { return t.keepWhere(src.Where) }, t.checkFormulas} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	t.checkUnits()
+	t.warnOfHidden()
+	return t, nil
 }
 
-func read(src Source, find finder) (*Table, error) {
-	if src.IsWorkbook() {
-		return readWorkbook(src, find)
-	}
+// readText fills a copy of blank, by the likeliest separator that shows a table.
+func readText(src Source, blank Table) (*Table, error) {
 	text, notes, err := src.Text()
 	if err != nil {
 		return nil, err
@@ -78,10 +80,17 @@ func read(src Source, find finder) (*Table, error) {
 	text, seps := separators(text)
 	var nearest error
 	for _, sep := range seps {
-		t := &Table{name: src.Label(), sep: sep, notes: slices.Clone(notes)}
-		err := t.fill(find, func(limit int) ([]Row, error) { return split(text, sep, limit) })
+		t := blank
+		t.sep, t.notes = sep, slices.Clone(notes)
+		err := t.fill(func(limit int) ([]Row, error) {
+			rows, err := split(text, sep, limit)
+			if limit == topRows && sep == spaces && seps[0] != spaces && t.layout.Needs != nil {
+				rows = withoutFull(rows, splitTop(text, seps[0]))
+			}
+			return rows, err
+		})
 		if _, elsewhere := errors.AsType[*headerError](err); !elsewhere {
-			return t, err
+			return &t, err
 		}
 		nearest = closerMatch(nearest, err)
 	}
@@ -89,7 +98,7 @@ func read(src Source, find finder) (*Table, error) {
 }
 
 // fill looks at the top rows, and reads the rest only if the table is there.
-func (t *Table) fill(find finder, rows func(limit int) ([]Row, error)) error {
+func (t *Table) fill(rows func(limit int) ([]Row, error)) error {
 	top, err := rows(topRows)
 	if len(top) == 0 && err != nil {
 		return fmt.Errorf("%s, %w", t.name, err)
@@ -97,7 +106,7 @@ func (t *Table) fill(find finder, rows func(limit int) ([]Row, error)) error {
 	if len(top) == 0 {
 		return &headerError{error: t.Errorf("every cell is empty"), found: -1}
 	}
-	if err := find(t, top); err != nil {
+	if err := t.findHeader(top); err != nil {
 		return err
 	}
 	all, err := rows(math.MaxInt)
@@ -105,45 +114,6 @@ func (t *Table) fill(find finder, rows func(limit int) ([]Row, error)) error {
 		return fmt.Errorf("%s, %w", t.name, err)
 	}
 	return t.keepData(all)
-}
-
-func (t *Table) setHeader(header Row) {
-	t.header, t.columns, t.used = header, nil, nil
-	for i := range header.cells {
-		text := header.text(i)
-		h := parseHeading(text)
-		t.columns = append(t.columns, &Column{Header: text, Unit: h.unit, heading: h, table: t, index: i})
-	}
-}
-
-func (t *Table) headers() []string {
-	var names []string
-	for _, c := range t.columns {
-		if c.Header != "" {
-			names = append(names, c.Header)
-		}
-	}
-	return names
-}
-
-// Column returns the column with the named role, or nil.
-func (t *Table) Column(role string) *Column {
-	for _, c := range t.used {
-		if c.role.Name == role {
-			return c
-		}
-	}
-	return nil
-}
-
-// Release takes the role from its column, which turned out not to be needed.
-func (t *Table) Release(role string) {
-	t.used = slices.DeleteFunc(t.used, func(c *Column) bool { return c.role.Name == role })
-}
-
-// Spare returns the columns without a role.
-func (t *Table) Spare() []*Column {
-	return slices.DeleteFunc(slices.Clone(t.columns), func(c *Column) bool { return slices.Contains(t.used, c) })
 }
 
 // Position returns how far r lies below the header, blank rows included.
@@ -154,27 +124,21 @@ func (t *Table) IsWorkbook() bool { return t.sep == inWorkbook }
 
 // Epoch returns the day from which the table's serial dates count.
 func (t *Table) Epoch() time.Time {
-	if t.from1904 {
+	if t.sheet.from1904 {
 		return time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
 	}
 	return time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
 }
 
 // Notef records a decision made for the user, once.
-func (t *Table) Notef(format string, args ...any) {
-	if note := fmt.Sprintf(format, args...); !slices.Contains(t.notes, note) {
-		t.notes = append(t.notes, note)
-	}
-}
+func (t *Table) Notef(format string, args ...any) { addOnce(&t.notes, format, args...) }
 
-// NoteUnread notes each spare column whose header is or has one of the words, since
-// its author expects it to count. The note ends with how to fix it.
-func (t *Table) NoteUnread(words textutil.Words, fix string) {
-	for _, c := range t.Spare() {
-		parts := strings.FieldsFunc(strings.ToLower(c.Header), func(r rune) bool { return !unicode.IsLetter(r) })
-		if words.Has(textutil.Key(c.Header)) || slices.ContainsFunc(parts, words.Has) {
-			t.Notef("column %s is not read; %s", c.label(), fix)
-		}
+// Warnf records something that may make the answer wrong, once.
+func (t *Table) Warnf(format string, args ...any) { addOnce(&t.warnings, format, args...) }
+
+func addOnce(list *[]string, format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(*list, text) {
+		*list = append(*list, text)
 	}
 }
 
@@ -184,11 +148,11 @@ func (t *Table) Notes() []string {
 	for _, c := range t.used {
 		switch c.Header {
 		case c.role.Name:
-			parts = append(parts, c.label())
+			parts = append(parts, c.Label())
 		case "":
-			parts = append(parts, textutil.Printable(c.role.Name)+" from column "+c.label())
+			parts = append(parts, c.role.Name+" from column "+c.Label())
 		default:
-			parts = append(parts, textutil.Printable(c.role.Name)+" from "+c.label())
+			parts = append(parts, c.role.Name+" from "+c.Label())
 		}
 	}
 	if len(parts) == 0 {
@@ -222,35 +186,31 @@ func (r Row) filled() []string {
 	return cells
 }
 
-// Text returns the column's cell in r, made [Printable]. A nil column is blank.
-func (c *Column) Text(r Row) string {
-	if c == nil {
-		return ""
+func widest(rows []Row) (width int) {
+	for _, r := range rows {
+		width = max(width, len(r.cells))
 	}
-	return r.text(c.index)
+	return width
 }
 
-// Raw returns the cell with its indentation and line breaks. It is not safe to print.
-func (c *Column) Raw(r Row) string {
-	if c == nil {
-		return ""
+// NameRows names rows in a message, as in "rows 4 to 6, 9". Their numbers must rise.
+func NameRows(rows []Row) string {
+	if len(rows) == 1 {
+		return fmt.Sprint("row ", rows[0].Number)
 	}
-	return r.raw(c.index)
-}
-
-func (c *Column) label() string {
-	if c.Header == "" {
-		return fmt.Sprint(c.index + 1)
+	const most = 12
+	var spans []string
+	for i := 0; i < len(rows); i++ {
+		if len(spans) == most {
+			return fmt.Sprintf("rows %s and %d more", strings.Join(spans, ", "), len(rows)-i)
+		}
+		first := rows[i].Number
+		for i+1 < len(rows) && rows[i+1].Number == rows[i].Number+1 {
+			i++
+		}
+		if spans = append(spans, fmt.Sprint(first)); rows[i].Number > first {
+			spans[len(spans)-1] += fmt.Sprint(" to ", rows[i].Number)
+		}
 	}
-	return textutil.Quote(c.Header)
-}
-
-// Place names the file, row and column of a cell.
-func (c *Column) Place(r Row) string {
-	return fmt.Sprintf("%s, row %d, column %s", c.table.name, r.Number, c.label())
-}
-
-// Errorf returns an error about the column's cell in r.
-func (c *Column) Errorf(r Row, format string, args ...any) error {
-	return fmt.Errorf("%s: %s", c.Place(r), fmt.Sprintf(format, args...))
+	return "rows " + strings.Join(spans, ", ")
 }

@@ -11,22 +11,48 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/table/tabletest"
 )
 
-func ExampleReadColumns() {
+func ExampleRead() {
 	src := table.Source{Name: "runs.csv", Data: []byte("Pilot study\n\nRun;Wait\n1;2,5\n2;1.204,75\nTotal;1.207,25\n")}
-	columns, err := table.ReadColumns(src, "wait")
+	t, err := table.Read(src, headers.Layout{Roles: []headers.Role{{Name: "wait", Headers: "wait delay"}}, Needs: [][]string{{"wait"}}})
 	if err != nil {
 		panic(err)
 	}
-	fmt.Println(columns.Values[0])
-	fmt.Println(strings.Join(columns.Notes, "\n"))
+	waits, err := t.Column("wait").Numbers()
+	if err != nil {
+		panic(err)
+	}
+	fmt.Println(waits)
+	fmt.Println(strings.Join(slices.Concat(t.Notes(), t.Warnings()), "\n"))
 	// Output:
 	// [2.5 1204.75]
 	// columns used: wait from "Wait"
-	// skipped 1 row above the header, which is row 3
+	// skipped 1 row above the table, which starts in row 3
 	// skipped row 6, a total
+	// column "Run" is not read: if one matters, give its role with --column ROLE=HEADER; --column 'Run=' ignores a column
+}
+
+// readColumns reads the named columns of a table whose header is not known.
+func readColumns(src table.Source, names ...string) (values [][]float64, err error) {
+	t, err := table.Read(src, headers.Layout{})
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range names {
+		c, err := t.Find(name)
+		if err != nil {
+			return nil, err
+		}
+		column, err := c.Numbers()
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, column)
+	}
+	return values, nil
 }
 
 func utf16(order unicode.Endianness, mark unicode.BOMPolicy, text string) string {
@@ -62,8 +88,8 @@ func TestOrdinaryFilesGiveTheCleanResult(t *testing.T) {
 		"header twice":        "x,café\n1.5,1200\nx,café\n-2,30\n",
 		"spare text":          "note,x,café,\n\"two\nlines, \"\"quoted\"\"\",1.5,1200,\n\"big\" 5\" pipe,-2,30,\n",
 	} {
-		got, err := table.ReadColumns(tabletest.Text(text), "x", "café")
-		if diff := cmp.Diff([][]float64{{1.5, -2}, {1200, 30}}, got.Values); err != nil || diff != "" {
+		got, err := readColumns(tabletest.Text(text), "x", "café")
+		if diff := cmp.Diff([][]float64{{1.5, -2}, {1200, 30}}, got); err != nil || diff != "" {
 			t.Errorf("%s: %v %s", name, err, diff)
 		}
 	}
@@ -88,17 +114,9 @@ func TestBadTablesNameThePlace(t *testing.T) {
 		"PK\x03\x04abc":                    "damaged",
 		strings.Repeat("\x01\x02\x00", 99): "neither text nor a workbook",
 	} {
-		_, err := table.ReadColumns(tabletest.Text(text), "x")
+		_, err := readColumns(tabletest.Text(text), "x")
 		tabletest.WantError(t, err, want)
 		tabletest.CheckMessages(t, nil, err)
-	}
-}
-
-func TestAllNumericColumns(t *testing.T) {
-	got, err := table.ReadColumns(tabletest.Text("kind,a,b\nmean,1,2\nmean,3,4\n"))
-	tabletest.Must(t, err)
-	if fmt.Sprint(got.Names, got.Values) != "[a b] [[1 3] [2 4]]" {
-		t.Errorf("got %v", got)
 	}
 }
 
@@ -133,7 +151,6 @@ func TestSamples(t *testing.T) {
 		"a,b\n5,2\n3,4\n":        `columns "a", "b" all hold numbers`,
 		"s\n1,234\n2,500\n":      "could be 1.234 or 1234",
 		"s\nabout 3\n4\n5\n":     `row 2, column "s": "about 3"`,
-		"s\nn/a\n4\n5\n":         `row 2, column "s": "n/a"`,
 		"4 5 6\n7 x 9\n10 11 12": `row 2, column 1: "x"`,
 	} {
 		_, err := table.ReadSample(tabletest.Text(text))
@@ -203,16 +220,13 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		sample, err := table.ReadSample(tabletest.Text(text))
-		tabletest.CheckMessages(t, sample.Notes, err)
+		tabletest.CheckMessages(t, append(sample.Notes, sample.Warnings...), err)
 		if err == nil && len(sample.Values) == 0 {
 			t.Error("an empty sample without an error")
 		}
-		columns, err := table.ReadColumns(tabletest.Text(text))
-		tabletest.CheckMessages(t, columns.Notes, err)
-		if err == nil && len(columns.Values) == 0 {
-			t.Error("no columns without an error")
-		}
-		for _, x := range slices.Concat(append(columns.Values, sample.Values)...) {
+		columns, err := readColumns(tabletest.Text(text), "1")
+		tabletest.CheckMessages(t, nil, err)
+		for _, x := range slices.Concat(append(columns, sample.Values)...) {
 			if math.IsNaN(x) || math.IsInf(x, 0) {
 				t.Errorf("read %v", x)
 			}

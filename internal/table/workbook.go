@@ -3,6 +3,7 @@ package table
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
@@ -12,13 +13,14 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
 )
 
 var errDamaged = errors.New("the file is not an xlsx workbook, or is damaged; save it again as .xlsx or CSV")
 
-// readWorkbook reads the chosen sheet, or else the first that holds the table.
-func readWorkbook(src Source, find finder) (t *Table, err error) {
+// readWorkbook fills a copy of blank from the chosen sheet, or else the first that holds the table.
+func readWorkbook(src Source, blank Table) (t *Table, err error) {
 	defer func() {
 		if recover() != nil { // excelize indexes by what the file says
 			t, err = nil, fmt.Errorf("%s: %w", src.Label(), errDamaged)
@@ -34,22 +36,76 @@ func readWorkbook(src Source, find finder) (t *Table, err error) {
 		return nil, fmt.Errorf("%s: %w", src.Label(), err)
 	}
 	var nearest error
-	for _, sheet := range sheets {
-		t := &Table{name: src.Label() + ", sheet " + textutil.Quote(sheet), sep: inWorkbook}
-		if props, err := book.GetWorkbookProps(); err == nil && props.Date1904 != nil {
-			t.from1904 = *props.Date1904
+	for _, name := range sheets {
+		t := blank
+		t.name += ", sheet " + textutil.Quote(name)
+		if t.sheet, err = describeSheet(book, name); err != nil {
+			return nil, fmt.Errorf("%s: %w", t.name, err)
 		}
-		err := t.fill(find, func(limit int) ([]Row, error) { return sheetRows(book, sheet, limit) })
-		if _, elsewhere := errors.AsType[*headerError](err); elsewhere {
+		err := t.fill(func(limit int) ([]Row, error) { return t.sheet.rows(book, name, limit) })
+		if elsewhere, ok := errors.AsType[*headerError](err); ok {
+			t.sheet.explainFormulas(elsewhere)
 			nearest = closerMatch(nearest, err)
 			continue
 		}
-		if len(sheets) > 1 {
-			t.Notef("read sheet %s of %s; --sheet chooses another", textutil.Quote(sheet), textutil.QuoteAll(sheets))
+		if src.Sheet == "" && err == nil {
+			t.accountForSheets(book, name)
 		}
-		return t, err
+		return &t, err
 	}
 	return nil, nearest
+}
+
+// accountForSheets warns of the other sheets that hold more than notes.
+func (t *Table) accountForSheets(book *excelize.File, read string) {
+	sheets := book.GetSheetList()
+	if len(sheets) > 1 {
+		t.Notef("read sheet %s of %s; --sheet chooses another", textutil.Quote(read), textutil.QuoteAll(sheets))
+	}
+	var unread []string
+	for _, name := range sheets {
+		if name == read || headers.NoteSheets.Has(textutil.Key(name)) {
+			continue
+		}
+		if top, _ := (sheet{}).rows(book, name, topRows); slices.ContainsFunc(top, func(r Row) bool { return len(r.filled()) > 1 || hasNumber(r) }) {
+			unread = append(unread, textutil.Quote(name))
+		}
+	}
+	if unread != nil {
+		t.Warnf("only sheet %s is read, and not %s; say which you mean with --sheet NAME", textutil.Quote(read), listAll(unread))
+	}
+}
+
+// describeSheet finds the sheet's part of the archive, and scans it.
+func describeSheet(book *excelize.File, name string) (sheet, error) {
+	part := func(matches func(path string) bool) (content []byte) {
+		book.Pkg.Range(func(path, data any) bool {
+			if matches(path.(string)) {
+				content, _ = data.([]byte)
+			}
+			return content == nil
+		})
+		return content
+	}
+	var links struct {
+		Relationship []struct {
+			ID     string `xml:"Id,attr"`
+			Target string `xml:",attr"`
+		}
+	}
+	if xml.Unmarshal(part(func(path string) bool { return strings.Contains(path, "_rels/workbook") }), &links) != nil {
+		return sheet{}, errDamaged
+	}
+	id, content := book.WorkBook.Sheets.Sheet[slices.Index(book.GetSheetList(), name)].ID, []byte(nil)
+	for _, link := range links.Relationship {
+		if target := "/" + strings.TrimLeft(strings.ReplaceAll(link.Target, `\`, "/"), "./"); link.ID == id {
+			content = part(func(path string) bool { return strings.HasSuffix("/"+path, target) })
+		}
+	}
+	calc := book.WorkBook.CalcPr
+	s, err := scanSheet(content, calc != nil && calc.FullCalcOnLoad != nil && *calc.FullCalcOnLoad)
+	s.from1904 = book.WorkBook.WorkbookPr != nil && book.WorkBook.WorkbookPr.Date1904
+	return s, err
 }
 
 func openWorkbook(data []byte) (*excelize.File, error) {
@@ -75,6 +131,9 @@ func checkExpansion(data []byte) error {
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return errDamaged
+	}
+	if err := checkArchive(archive); err != nil {
+		return err
 	}
 	room := uint64(maxExpanded)
 	for _, part := range archive.File {
@@ -135,10 +194,10 @@ func candidateSheets(book *excelize.File, chosen string) ([]string, error) {
 	return nil, fmt.Errorf("there is no sheet %s%s", textutil.Quote(chosen), textutil.Hint(chosen, sheets))
 }
 
-// sheetRows returns stored values, not what their formats show: 15 digits are
-// kept, and a time is a fraction of a day.
-func sheetRows(book *excelize.File, sheet string, limit int) ([]Row, error) {
-	rows, err := book.Rows(sheet)
+// rows returns stored values, not what their formats show: every digit is kept,
+// and a time is a fraction of a day.
+func (s sheet) rows(book *excelize.File, name string, limit int) ([]Row, error) {
+	rows, err := book.Rows(name)
 	if err != nil {
 		return nil, fmt.Errorf("row 1: %w", errDamaged)
 	}
@@ -155,6 +214,11 @@ func sheetRows(book *excelize.File, sheet string, limit int) ([]Row, error) {
 		case len(cells) > maxColumns:
 			err = errColumns
 		default:
+			for i := range cells {
+				if cells[i] == "0" && s.formulas[place{number, i}] != "" {
+					cells[i] = ""
+				}
+			}
 			err = g.add(number, cells)
 		}
 		if err != nil {

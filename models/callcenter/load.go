@@ -20,6 +20,7 @@ type origin struct {
 	before          Model // on which Load was called
 	read            Model // as the file alone describes it
 	day             string
+	plan            planfile.Plan
 	notes, warnings []string
 }
 
@@ -45,11 +46,11 @@ func readOrigin(file model.File, before Model, day string) (*origin, error) {
 	if day == meanDay {
 		chosen = ""
 	}
-	plan, err := planfile.Read(table.Source{Name: file.Name, Data: file.Data, Sheet: file.Sheet, Columns: file.Columns}, chosen)
+	plan, err := planfile.Read(table.Source(file), chosen)
 	if err != nil {
 		return nil, err
 	}
-	o := &origin{file: file, before: before, day: day, notes: plan.Notes}
+	o := &origin{file: file, before: before, day: day, plan: plan, notes: plan.Notes, warnings: plan.Warnings}
 	o.read = Model{
 		Agents: plan.Agents, Calls: plan.Calls, Period: plan.Period, Start: plan.Start,
 		Busyness: dist.Constant(1), Threshold: before.Threshold, ServiceFactor: []float64{1},
@@ -72,6 +73,29 @@ func (o *origin) note(format string, args ...any) {
 	o.notes = append(o.notes, fmt.Sprintf(format, args...))
 }
 
+// remarks adds to spec how the file was understood. It returns an error if m still
+// has a default for something that the file seems to hold.
+func (o *origin) remarks(m Model, spec *model.Spec) error {
+	spec.Notes, spec.Warnings = slices.Clone(o.notes), append(spec.Warnings, o.warnings...)
+	usual := Default()
+	// Any change makes a new value, so this also tells when the default's own mean was set.
+	defaultService := o.plan.AHT == nil && m.Service == o.read.Service && fmt.Sprint(o.before.Service) == fmt.Sprint(usual.Service)
+	switch missed := o.plan.Missed; {
+	case defaultService && missed["aht"] != nil:
+		return fmt.Errorf("%w\nor give the handle time with --set service.mean=SECONDS", missed["aht"])
+	case m.Patience == nil && missed["patience"] != nil:
+		return missed["patience"]
+	case m.Threshold == usual.Threshold && missed["threshold"] != nil:
+		return missed["threshold"]
+	case defaultService:
+		spec.Warnings = append(spec.Warnings, fmt.Sprintf("the file has no handle times, so service is %s; change it with --set service.mean=SECONDS", m.Service))
+	}
+	if o.plan.AgentsWarning != "" && slices.Equal(m.Agents, o.read.Agents) {
+		spec.Warnings = append(spec.Warnings, o.plan.AgentsWarning)
+	}
+	return nil
+}
+
 // dropClosedPeriods ends the day when the centre closes, so that the last agents
 // on duty clear the queue.
 func (o *origin) dropClosedPeriods() {
@@ -92,7 +116,6 @@ func (o *origin) setService(aht []float64) {
 	if aht == nil {
 		if dist.Check(o.before.Service) == nil {
 			m.Service = dist.Exponential(o.before.Service.Mean())
-			o.note("the file has no handle times, so service starts as %s; change it with --set service.mean=SECONDS", m.Service)
 		}
 		return
 	}

@@ -48,7 +48,7 @@ func TestFileWithoutAgents(t *testing.T) {
 	if _, err := m.Spec(); err == nil || !strings.Contains(err.Error(), "--set agents=") || !strings.Contains(err.Error(), "desrun staff") {
 		t.Errorf("got %v", err)
 	}
-	mentions(t, st.Spec(t, st.With(t, m, "agents=5")).Notes, "no handle times")
+	mentions(t, st.Spec(t, st.With(t, m, "agents=5")).Warnings, "no handle times")
 }
 
 func TestClosedHoursEndTheDay(t *testing.T) {

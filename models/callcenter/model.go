@@ -3,7 +3,6 @@ package callcenter
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/model"
@@ -103,8 +102,9 @@ func (m Model) Spec() (model.Spec, error) {
 		Cheap:    []model.Model{steady{c}},
 	}
 	if m.origin != nil {
-		spec.Notes = slices.Clone(m.origin.notes)
-		spec.Warnings = append(spec.Warnings, m.origin.warnings...)
+		if err := m.origin.remarks(m, &spec); err != nil {
+			return model.Spec{}, err
+		}
 	}
 	spec.Extras = extras{c, &spec}
 	return spec, nil

@@ -16,6 +16,7 @@ import (
 // origin says how a file was understood.
 type origin struct {
 	notes    []string
+	warnings []string
 	deadline float64
 	reason   string // for that deadline
 }
@@ -34,7 +35,7 @@ func (o origin) notesFor(deadline float64) []string {
 // duration become a PERT distribution. The deadline is the file's due date, or
 // else the makespan with every duration at its likely value.
 func (Model) Load(f model.File) (model.Model, error) {
-	src := table.Source{Name: f.Name, Data: f.Data, Sheet: f.Sheet, Columns: f.Columns}
+	src := table.Source(f)
 	file, err := netfile.Read(src)
 	if err != nil {
 		return nil, err
@@ -43,7 +44,7 @@ func (Model) Load(f model.File) (model.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.origin = origin{notes: file.Notes, deadline: file.Due, reason: "the file's due date"}
+	m.origin = origin{notes: file.Notes, warnings: file.Warnings, deadline: file.Due, reason: "the file's due date"}
 	planned, err := m.plannedMakespan() // which also finds a cycle
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", src.Label(), err)

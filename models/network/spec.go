@@ -114,7 +114,7 @@ func (m Model) describe(durations []dist.Dist) model.Spec {
 
 func (m Model) remarks(streams []randstream.Spec) (notes, warnings []string) {
 	const mostWarnings = 3
-	notes = m.origin.notesFor(m.Deadline)
+	notes, warnings = m.origin.notesFor(m.Deadline), slices.Clone(m.origin.warnings)
 	warned, fixed, given := 0, 0, 0
 	for i, s := range streams {
 		if dist.IsConstant(s.Dist) {

@@ -2,6 +2,7 @@
 package fitting
 
 import (
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/desrun/desrun/cli/internal/input"
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/cli/internal/shell"
 	"github.com/desrun/desrun/dist/fit"
@@ -21,52 +23,52 @@ import (
 // Result is the fits to one sample.
 type Result struct {
 	fit.Ranking
-	Best     fit.Fit // the one that fit(FILE) takes
 	File     string
 	Values   []float64
+	Censored int      // how many of them
 	Inputs   []string // how the file was understood
-	Warnings []string
 }
 
-// Run reads a sample and fits every family to it.
-func Run(src table.Source) (*Result, error) {
-	sample, err := table.ReadSample(src)
+// Run reads a sample and fits every family to it. Unless kind is unknown, it overrules what the file shows.
+func Run(src table.Source, kind fit.Kind) (*Result, error) {
+	read, err := table.ReadSample(src)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{File: src.Label(), Values: sample.Values, Inputs: sample.Notes}
-	if r.Ranking, err = fit.All(r.Values); err == nil {
-		r.Best, err = fit.Best(r.Values)
-	}
-	if err != nil {
+	sample := input.Observed(read)
+	sample.Kind = cmp.Or(kind, sample.Kind)
+	r := &Result{File: src.Label(), Values: read.Values, Inputs: read.Notes}
+	if r.Ranking, err = sample.All(); err != nil {
 		return nil, fmt.Errorf("%s: %w", r.File, err)
 	}
-	r.Warnings = r.warnings()
-	return r, nil
-}
-
-func (r *Result) warnings() (warnings []string) {
-	// Kolmogorov's 5% point is for a distribution given beforehand, and so is lenient to a fitted one.
-	const few, kolmogorov = 30, 1.358
-	n := len(r.Values)
-	if n < few {
-		warnings = append(warnings, fmt.Sprintf("only %d values: they say little about the family, and less about its tail", n))
+	for _, censored := range read.Censored {
+		if censored {
+			r.Censored++
+		}
 	}
-	if r.Best.KS*math.Sqrt(float64(n)) > kolmogorov {
-		warnings = append(warnings, fmt.Sprintf("even the best fit is further from the data than chance explains (KS %.3f), "+
-			"perhaps because they are rounded or mixed; consider empirical(%s)", r.Best.KS, r.File))
+	switch whole := !slices.ContainsFunc(r.Values, func(x float64) bool { return x < 0 || x != math.Trunc(x) }); {
+	case kind == fit.Counts && r.Kind != kind:
+		return nil, fmt.Errorf("%s: counts must be whole numbers from 0 to 1e9, and not censored; leave out --as counts", r.File)
+	case kind == fit.Unknown && r.Kind == fit.Counts:
+		r.Inputs = append(r.Inputs, "took the whole numbers as counts; if they are rounded measurements, add --as continuous")
+	case kind == fit.Unknown && whole && r.Censored == 0:
+		r.Inputs = append(r.Inputs, "took the whole numbers as rounded measurements; if they are counts, add --as counts")
 	}
+	r.Warnings = slices.Concat(read.Warnings, r.Warnings)
 	if stats.Correlated(r.Values) && !slices.IsSorted(r.Values) {
-		warnings = append(warnings, "each value is correlated with the next; unless the file was only sorted, independent draws will not behave like these data")
+		r.Warnings = append(r.Warnings, "each value is correlated with the next; unless the file was only sorted, independent draws will not behave like these data")
 	}
-	return warnings
+	return r, nil
 }
 
 // Sample describes the observations in a line.
 func (r *Result) Sample() string {
+	text := fmt.Sprintf("%s values from %.6g to %.6g", output.Count(int64(len(r.Values))), slices.Min(r.Values), slices.Max(r.Values))
+	if r.Censored > 0 {
+		return fmt.Sprintf("%s, of which %s are censored", text, output.Count(int64(r.Censored)))
+	}
 	mean, sd := stat.MeanStdDev(r.Values, nil)
-	return fmt.Sprintf("%s values from %.6g to %.6g, mean %.6g, standard deviation %.6g",
-		output.Count(int64(len(r.Values))), slices.Min(r.Values), slices.Max(r.Values), mean, sd)
+	return fmt.Sprintf("%s, mean %.6g, standard deviation %.6g", text, mean, sd)
 }
 
 // Verdict names the fit to simulate with.
@@ -77,7 +79,7 @@ func (r *Result) Verdict() []string {
 	case first.Dist.Quantile(0) < 0 && slices.Min(r.Values) >= 0:
 		lines = append(lines, fmt.Sprintf("The %s has a lower AIC, but it can be negative and the data are not.", first.Family))
 	default:
-		lines = append(lines, fmt.Sprintf("The %s has a lower AIC, but by too little to rule out every larger value.", first.Family))
+		lines = append(lines, fmt.Sprintf("The %s has a lower AIC, but by too little to rule out every value beyond the data.", first.Family))
 	}
 	return append(lines, "To simulate with it: --set "+shell.Join("PARAM="+r.Best.Dist.String()))
 }
@@ -99,8 +101,12 @@ const Legend = "Lower is better for AIC, KS (Kolmogorov-Smirnov) and AD (Anderso
 // Omissions says why any family is not in the table.
 func (r *Result) Omissions() []string {
 	var lines []string
-	for _, s := range r.Skipped {
-		lines = append(lines, fmt.Sprintf("%s was not fitted: %s", s.Family, s.Reason))
+	for i := 0; i < len(r.Skipped); i++ {
+		families, verb := r.Skipped[i].Family, "was"
+		for ; i+1 < len(r.Skipped) && r.Skipped[i+1].Reason == r.Skipped[i].Reason; i++ {
+			families, verb = families+", "+r.Skipped[i+1].Family, "were"
+		}
+		lines = append(lines, fmt.Sprintf("%s %s not fitted: %s", families, verb, r.Skipped[i].Reason))
 	}
 	return lines
 }
@@ -145,6 +151,7 @@ type document struct {
 	Format   int        `json:"format"`
 	File     string     `json:"file"`
 	N        int        `json:"n"`
+	Censored int        `json:"censored"`
 	Mean     float64    `json:"mean"`
 	SD       float64    `json:"sd"`
 	Best     string     `json:"best"`
@@ -171,7 +178,7 @@ type jsonSkip struct {
 
 func (r *Result) document() document {
 	doc := document{
-		Format: jsonFormat, File: r.File, N: len(r.Values), Best: r.Best.Family,
+		Format: jsonFormat, File: r.File, N: len(r.Values), Censored: r.Censored, Best: r.Best.Family,
 		Inputs: append([]string{}, r.Inputs...), Warnings: append([]string{}, r.Warnings...), Skipped: []jsonSkip{},
 	}
 	doc.Mean, doc.SD = stat.MeanStdDev(r.Values, nil)

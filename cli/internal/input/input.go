@@ -3,6 +3,7 @@
 package input
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -21,28 +22,35 @@ type Reader struct {
 	Files map[string][]byte
 	// Sealed forbids reading from the disk, so that only Files can be read.
 	Sealed bool
-	// Notes say how the samples behind fit(FILE) and empirical(FILE) were read.
-	Notes []string
+	// Notes and Warnings say how the samples behind fit(FILE) and empirical(FILE) were read.
+	Notes, Warnings []string
 
 	sheet   string
 	columns []string
+	where   []string
 	samples map[string]*sample
 	loaded  model.Model // from the model's file, before any change
 
 	mainIsWorkbook, sheetUsed bool
+	// lacks holds, by path, the columns that flags name and the file does not have.
+	lacks map[string][]*table.NoColumnError
 }
 
 // Bind adds the flags that say how to read a table.
 func (r *Reader) Bind(flags *pflag.FlagSet) {
 	flags.StringVar(&r.sheet, "sheet", "", "read the worksheet `NAME` of a workbook")
-	flags.StringArrayVar(&r.columns, "column", nil, "take a column by its header, as `ROLE=HEADER`; repeatable")
+	flags.StringArrayVar(&r.columns, "column", nil, "take a column by its header, as `ROLE=HEADER`, or ignore one, as HEADER=; repeatable")
+	flags.StringArrayVar(&r.where, "where", nil, "read only the rows with this value, as `COLUMN=VALUE`; repeatable")
 }
 
 // Source returns a model's file. It takes --sheet if it is a workbook, and every
-// --column but that of samples.
+// --column and --where but those of samples.
 func (r *Reader) Source(path string) (table.Source, error) {
 	src, err := r.Only(path)
-	delete(src.Columns, valueRole)
+	maps.DeleteFunc(src.Columns, func(role, _ string) bool { return isSampleRole(role) })
+	for _, lack := range r.lacks[path] {
+		drop(src, lack.Column)
+	}
 	if !src.IsWorkbook() {
 		src.Sheet = ""
 	}
@@ -52,7 +60,7 @@ func (r *Reader) Source(path string) (table.Source, error) {
 // Only returns a command's only file, to which all the flags apply.
 func (r *Reader) Only(path string) (table.Source, error) {
 	src, err := r.load(path)
-	src.Sheet, src.Columns = r.sheet, map[string]string{}
+	src.Sheet, src.Columns, src.Where = r.sheet, map[string]string{}, map[string][]string{}
 	for _, choice := range r.columns {
 		role, header, ok := strings.Cut(choice, "=")
 		if !ok {
@@ -60,7 +68,41 @@ func (r *Reader) Only(path string) (table.Source, error) {
 		}
 		src.Columns[strings.TrimSpace(role)] = header
 	}
+	for _, condition := range r.where {
+		column, value, ok := strings.Cut(condition, "=")
+		if column = strings.TrimSpace(column); !ok || column == "" || strings.ContainsAny(column[len(column)-1:], "!<>") {
+			return src, fmt.Errorf("--where %q: write COLUMN=VALUE, such as queue=Sales, once for each value to keep", condition)
+		}
+		src.Where[column] = append(src.Where[column], value)
+	}
 	return src, err
+}
+
+func drop(src table.Source, column string) {
+	delete(src.Where, column)
+	if src.Columns[column] == "" {
+		delete(src.Columns, column)
+	}
+}
+
+// withOwnColumns reads one of several files. It leaves out the flags that name a column
+// which this file lacks, since they may be for another.
+func withOwnColumns[T any](r *Reader, src table.Source, read func(table.Source) (T, error)) (T, error) {
+	for {
+		result, err := read(src)
+		lack, ok := errors.AsType[*table.NoColumnError](err)
+		if !ok {
+			if lacks := r.lacks[src.Name]; err != nil && lacks != nil {
+				err = errors.Join(lacks[0], err) // a misspelt --where may be the cause
+			}
+			return result, err
+		}
+		if r.lacks == nil {
+			r.lacks = map[string][]*table.NoColumnError{}
+		}
+		r.lacks[src.Name] = append(r.lacks[src.Name], lack)
+		drop(src, lack.Column)
+	}
 }
 
 func (r *Reader) load(path string) (table.Source, error) {
@@ -96,7 +138,7 @@ func (r *Reader) Model(m model.Model, path string, changes []string) (model.Mode
 		if err != nil {
 			return nil, err
 		}
-		loaded, err := loader.Load(model.File(src))
+		loaded, err := withOwnColumns(r, src, func(src table.Source) (model.Model, error) { return loader.Load(model.File(src)) })
 		if err != nil {
 			return nil, err
 		}
@@ -105,19 +147,34 @@ func (r *Reader) Model(m model.Model, path string, changes []string) (model.Mode
 	return r.Change(r.loaded, changes...)
 }
 
-// CheckFlags refuses a --sheet or --column that applied to no file. Call it once every model is built.
+// CheckFlags refuses a --sheet, --column or --where that applied to no file. Call it once every model is built.
 func (r *Reader) CheckFlags() error {
 	if r.sheet != "" && !r.sheetUsed {
 		return fmt.Errorf("--sheet %q applies to no file, since none is a workbook; leave it out", r.sheet)
 	}
 	for _, choice := range r.columns {
-		switch role, _, _ := strings.Cut(choice, "="); {
-		case strings.TrimSpace(role) == valueRole:
+		switch role, header, _ := strings.Cut(choice, "="); {
+		case isSampleRole(strings.TrimSpace(role)):
 			if len(r.samples) == 0 {
 				return fmt.Errorf("--column %q applies to no file; it is for the sample of a fit(FILE) or empirical(FILE)", choice)
 			}
-		case r.loaded == nil:
+		case r.loaded == nil && (header != "" || len(r.samples) == 0):
 			return fmt.Errorf("--column %q applies to no file; give the model's FILE, or for a sample write --column value=HEADER", choice)
+		}
+	}
+	files := len(r.samples)
+	if r.loaded != nil {
+		files++
+	}
+	if files == 0 && len(r.where) > 0 {
+		return fmt.Errorf("--where %q applies to no file; leave it out", r.where[0])
+	}
+	lacking := map[string]int{}
+	for _, path := range slices.Sorted(maps.Keys(r.lacks)) {
+		for _, lack := range r.lacks[path] {
+			if lacking[lack.Column]++; lacking[lack.Column] == files {
+				return lack
+			}
 		}
 	}
 	return nil

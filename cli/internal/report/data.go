@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot/plotter"
@@ -92,14 +93,18 @@ func Fit(r *fitting.Result) Page {
 	const shown = 3
 	fits := slices.DeleteFunc(slices.Clone(r.Fits), func(f fit.Fit) bool { return f.Family == r.Best.Family })
 	fits = slices.Concat([]fit.Fit{r.Best}, fits[:min(len(fits), shown-1)])
+	var figures []figure
+	if r.Censored == 0 { // or the values would not follow even a perfect fit
+		figures = []figure{densityFigure(r.Values, fits, r.Kind), quantileFigure(r.Values, r.Best)}
+	}
 	return Page{
 		Title: "fit", Subtitle: r.File, Method: r.Sample(), Answer: r.Verdict(), Warnings: r.Warnings,
-		Figures: []figure{densityFigure(r.Values, fits), quantileFigure(r.Values, r.Best)},
+		Figures: figures,
 		Tables:  []output.Table{r.Table()}, Legend: fitting.Legend, Notes: slices.Concat(r.Inputs, r.Omissions()),
 	}
 }
 
-func densityFigure(values []float64, fits []fit.Fit) figure {
+func densityFigure(values []float64, fits []fit.Fit, kind fit.Kind) figure {
 	const steps = 200
 	b := histogram("value", values, nil)
 	f := figure{ID: "histogram", Title: "The data and the leading fits", Caption: "Bars are the data. A good fit follows their outline."}
@@ -111,7 +116,11 @@ func densityFigure(values []float64, fits []fit.Fit) figure {
 		curve := make(plotter.XYs, steps)
 		for k := range curve {
 			x := b.start + float64(k)*step
-			curve[k] = plotter.XY{X: x + step/2, Y: (one.Dist.CDF(x+step) - one.Dist.CDF(x)) * b.width / step}
+			from, width := x, step
+			if kind == fit.Counts { // the probability of the whole bar
+				from, width = math.Nextafter(b.start+b.width*math.Floor((x+step/2-b.start)/b.width), math.Inf(-1)), b.width
+			}
+			curve[k] = plotter.XY{X: x + step/2, Y: (one.Dist.CDF(from+width*(1-1e-9)) - one.Dist.CDF(from)) * b.width / width}
 		}
 		b.line(curve, colour(i))
 		f.Keys = slices.Insert(f.Keys, 0, key{one.Family, colour(i)})

@@ -5,6 +5,7 @@ package resultfile
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -38,66 +39,61 @@ type Analysis struct {
 
 // Analyze reads the table and makes the estimates.
 func Analyze(src table.Source, req Request) (*Analysis, error) {
-	read, err := newReader(src)
+	t, err := readResults(src)
 	if err != nil {
 		return nil, err
 	}
-	d, err := req.load(read)
+	if req.Block = t.block; req.Series && (t.block > 0 || t.scenarios[0].Runs != nil) {
+		return nil, t.Errorf("its rows are of separate runs, not one long run; leave out --batch-means, or choose one run with --where COLUMN=VALUE")
+	}
+	scenarios, err := req.load(t)
 	if err != nil {
 		return nil, err
 	}
-	if req.Block = d.block; req.Block > 0 && req.Series {
-		return nil, fmt.Errorf("%s: its rows are separate runs, not one long run; leave out --batch-means", src.Label())
-	}
-	result, err := analysis.Run(req.Request, d.scenarios...)
+	result, err := analysis.Run(req.Request, scenarios...)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", src.Label(), err)
 	}
-	out, first := &Analysis{Series: req.Series, Dropped: result.Dropped}, d.scenarios[0]
-	if first.Weights == nil {
-		out.Values = first.Columns[result.Metric]
+	out, first := &Analysis{Series: req.Series, Dropped: result.Dropped}, scenarios[0]
+	if first.Weights == nil && first.Times == nil {
+		out.Values = slices.DeleteFunc(slices.Clone(first.Columns[result.Metric]), math.IsNaN)
 	}
 	if len(req.Differences) > 0 {
 		out.Pair = req.Differences[0]
-		out.Paired = [2][]float64{first.Columns[out.Pair[0]], first.Columns[out.Pair[1]]}
+		for row, x := range first.Columns[out.Pair[0]] {
+			if y := first.Columns[out.Pair[1]][row]; !math.IsNaN(x - y) {
+				out.Paired = [2][]float64{append(out.Paired[0], x), append(out.Paired[1], y)}
+			}
+		}
 	}
 	for _, note := range result.Notes { // they are about the input, and no plugin's
-		d.notes = append(d.notes, note.Text)
+		t.Notef("%s", note.Text)
 	}
-	result.Notes = nil
-	out.Study = output.Study{Result: result.Result, Summary: src.Label(), Method: req.method(result), Inputs: d.notes, Details: true}
+	result.Notes, result.Warnings = nil, append(t.warnings(), result.Warnings...)
+	out.Study = output.Study{Result: result.Result, Summary: src.Label(), Method: req.method(t, result), Inputs: t.Notes(), Details: true}
 	return out, nil
 }
 
 // load completes the request, and reads the columns that it uses.
-func (r *Request) load(read reader) (_ *data, err error) {
-	if r.Differences, err = splitAll(read, r.DifferenceTexts, "--difference", "-"); err != nil {
+func (r *Request) load(t *results) (_ []analysis.Scenario, err error) {
+	if r.Differences, err = splitAll(t, r.DifferenceTexts, "--difference", "-"); err != nil {
 		return nil, err
 	}
-	if r.Ratios, err = splitAll(read, r.RatioTexts, "--ratio", "/"); err != nil {
+	if r.Ratios, err = splitAll(t, r.RatioTexts, "--ratio", "/"); err != nil {
 		return nil, err
-	}
-	var controls, notes []string
-	for _, c := range r.Controls {
-		controls = append(controls, c.Column)
 	}
 	if len(r.Metrics)+len(r.Differences)+len(r.Ratios)+len(r.Quantiles) == 0 {
-		if r.Metrics, notes, err = read.metrics(controls); err != nil {
+		if r.Metrics, err = t.defaultMetrics(r.Columns()); err != nil { // so far the controls
 			return nil, err
 		}
 	}
-	d, err := read.columns(r.Columns())
-	if err != nil {
-		return nil, err
-	}
-	d.notes = append(d.notes, notes...)
-	return d, nil
+	return t.read(r.Columns(), r.Series)
 }
 
-func splitAll(read reader, texts []string, flag, sign string) ([][2]string, error) {
+func splitAll(t *results, texts []string, flag, sign string) ([][2]string, error) {
 	var pairs [][2]string
 	for _, text := range texts {
-		pair, err := split(read, text, sign)
+		pair, err := split(t, text, sign)
 		if err != nil {
 			return nil, fmt.Errorf("%s %q: %w", flag, text, err)
 		}
@@ -108,7 +104,7 @@ func splitAll(read reader, texts []string, flag, sign string) ([][2]string, erro
 
 // split cuts "A-B" in two. Headers may hold the sign too, so it looks for the one
 // cut that leaves a column on each side.
-func split(read reader, text, sign string) ([2]string, error) {
+func split(t *results, text, sign string) ([2]string, error) {
 	const mostSigns = 9
 	var cuts [][2]string
 	parts := strings.SplitN(text, sign, mostSigns+1)
@@ -120,8 +116,9 @@ func split(read reader, text, sign string) ([2]string, error) {
 	}
 	if len(cuts) > 1 {
 		cuts = slices.DeleteFunc(cuts, func(cut [2]string) bool {
-			_, err := read.columns(cut[:])
-			return err != nil
+			_, left := t.find(cut[0])
+			_, right := t.find(cut[1])
+			return left != nil || right != nil
 		})
 	}
 	switch len(cuts) {
@@ -134,11 +131,15 @@ func split(read reader, text, sign string) ([2]string, error) {
 }
 
 // method says in a line what the estimates rest on.
-func (r *Request) method(result *analysis.Result) string {
+func (r *Request) method(t *results, result *analysis.Result) string {
 	text := output.Count(result.Reps) + " rows, taken as independent runs"
 	switch {
 	case r.Block > 0:
 		return output.Study{Result: result.Result}.Design()
+	case len(t.rows) > 1:
+		text = fmt.Sprintf("%s rows of %d scenarios, each with %s or more runs and compared with %s", output.Count(int64(len(t.Rows))), len(t.rows), output.Count(result.Reps), result.Scenarios[0])
+	case t.entities:
+		text = fmt.Sprintf("%s rows in %s independent runs", output.Count(int64(len(t.Rows))), output.Count(result.Reps))
 	case r.Series:
 		text = fmt.Sprintf("one long run, in %d batches of %s rows", result.Units, output.Count(result.Reps/result.Units))
 	}

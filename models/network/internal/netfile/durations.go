@@ -80,6 +80,11 @@ func (r *reader) convert(s span) float64 {
 func (r *reader) chooseDurations() error {
 	low, high := r.Column("optimistic"), r.Column("pessimistic")
 	likely, single := r.Column("likely"), r.Column("duration")
+	for _, c := range []*table.Column{low, likely, high} {
+		if c != nil && c.Unit == table.Percent {
+			return r.Errorf("column %s is in per cent, but estimates must be times; convert them, or do without by --column optimistic= --column likely= --column pessimistic=", c.Label())
+		}
+	}
 	switch {
 	case low == nil && high == nil && single == nil: // the likely one alone
 		return nil
@@ -96,7 +101,6 @@ func (r *reader) chooseDurations() error {
 			return r.Errorf("column %s is one of three estimates, but none gives %s; name it with --column %s=HEADER, or a single one with --column duration=HEADER",
 				textutil.Quote(c.Header), missing, missing)
 		}
-		r.Notef("ignored column %s, since there are not three estimates", textutil.Quote(c.Header))
 		r.Release(role)
 	}
 	return nil
@@ -168,7 +172,9 @@ func (r *reader) readSpans(t *task) ([]span, error) {
 	oneCell := len(columns) == 1
 	if oneCell {
 		if specStart.MatchString(texts[0]) {
-			t.duration.Spec = texts[0]
+			if t.duration.Spec = texts[0]; r.Column("unit") != nil {
+				r.Warnf("a distribution is taken to be in the project's unit, whatever column %s says", r.Column("unit").Label())
+			}
 			return nil, nil
 		}
 		texts = splitEstimates(texts[0])
@@ -187,8 +193,8 @@ func (r *reader) readSpans(t *task) ([]span, error) {
 			return nil, c.Errorf(t.row, "%s is not a duration; write a time of 0 or more", textutil.Quote(text))
 		case s.unit == "" && oneCell && i < len(texts)-1:
 			s.unit, s.elapsed = spans[i+1].unit, spans[i+1].elapsed
-		case s.unit == "" && minutesIn[c.Unit] > 0:
-			s.unit = c.Unit
+		case s.unit == "" && minutesIn[c.UnitIn(t.row)] > 0:
+			s.unit = c.UnitIn(t.row)
 		}
 		if strings.HasSuffix(text, "?") {
 			r.Notef("took durations marked as estimated (?) as they stand")
@@ -225,12 +231,34 @@ func (r *reader) readDurations() error {
 			return r.durationColumn(w.task.row).Errorf(w.task.row, "the estimates %v, %v, %v are out of order; they must rise from optimistic through likely to pessimistic",
 				d.Optimistic, d.Likely, d.Pessimistic)
 		}
-		w.task.duration = d
+		if w.task.duration = d; !d.Fixed() {
+			r.Notef("took three estimates as the least, likeliest and greatest value of a PERT distribution")
+		}
 	}
 	if r.Column("likely") != nil && !slices.ContainsFunc(r.tasks, func(t *task) bool { return t.timed && r.durationColumn(t.row) == r.Column("duration") }) {
-		r.Release("duration")
+		r.releaseDuration()
 	}
 	return nil
+}
+
+// releaseDuration gives up a column that the estimates replace. It is harmless if it lies between them.
+func (r *reader) releaseDuration() {
+	c := r.Column("duration")
+	r.Release("duration")
+	if c == nil || slices.ContainsFunc(r.tasks, func(t *task) bool {
+		if !t.timed || isNone(c.Text(t.row)) {
+			return false
+		}
+		s, err := parseSpan(c, t.row, c.Text(t.row))
+		if s.unit = cmp.Or(s.unit, c.Unit); s.unit != "" && r.unit != "" {
+			s.amount *= minutesIn[s.unit] / minutesIn[r.unit]
+		}
+		return err != nil || s.amount < t.duration.Optimistic || s.amount > t.duration.Pessimistic
+	}) {
+		return
+	}
+	r.Notef("preferred the estimates to column %s", c.Label())
+	r.Dismiss(c)
 }
 
 // chooseUnit takes the header's unit, else the one that all durations share,

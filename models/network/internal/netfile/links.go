@@ -34,13 +34,9 @@ var (
 	listBrackets = strings.NewReplacer("[", "", "]", "", "{", "", "}", "", "(", "", ")", "", "'", "", `"`, "")
 )
 
-// isNone reports whether a cell says that there is nothing.
+// isNone reports whether a cell says that there is nothing. A formula that failed does not.
 func isNone(text string) bool {
-	switch strings.ToLower(textutil.Plain(text)) {
-	case "", "-", "--", "---", "none", "n/a", "na", "nan", "null", "nil", "[]":
-		return true
-	}
-	return false
+	return table.IsMissing(text) && !strings.HasPrefix(text, "#") || text == "[]"
 }
 
 func (r *reader) find(id string) *task {

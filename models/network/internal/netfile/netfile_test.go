@@ -230,7 +230,7 @@ func FuzzRead(f *testing.F) {
 	f.Add("id,a,m,b,dur,succ,r\ncapacity,,,,,,2\n1,,,,,2,\n1.1,1,2,3,,,1\n1.2,,,,exp(),,\n2,,,,0 d,,")
 	f.Fuzz(func(t *testing.T, text string) {
 		p, err := netfile.Read(tabletest.Text(text))
-		tabletest.CheckMessages(t, p.Notes, err)
+		tabletest.CheckMessages(t, append(p.Notes, p.Warnings...), err)
 		if err != nil {
 			return
 		}

@@ -12,6 +12,7 @@ type Project struct {
 	Due        float64  // 0 when the file has no due date
 	Unit       string   // such as "days"; empty when the file does not say
 	Notes      []string // the columns used, and whatever else was decided
+	Warnings   []string // what was not read
 }
 
 // Activity is a task, or a milestone if it takes no time.

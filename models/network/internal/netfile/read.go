@@ -32,8 +32,8 @@ func Read(src table.Source) (Project, error) {
 	if read == nil {
 		return readTable(src)
 	}
-	if len(src.Columns) > 0 {
-		return Project{}, fmt.Errorf("%s: a PSPLIB or Patterson file has no named columns; leave out --column", src.Label())
+	if len(src.Columns)+len(src.Where) > 0 {
+		return Project{}, fmt.Errorf("%s: a PSPLIB or Patterson file has no named columns; leave out --column and --where", src.Label())
 	}
 	p, err := read(&scanner{name: src.Label(), rest: text})
 	if err != nil {

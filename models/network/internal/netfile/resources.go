@@ -28,6 +28,7 @@ func (r *reader) readResources(p *Project) ([]*table.Column, error) {
 		if c.Header == "" || slices.Contains(names, c.Header) {
 			return nil, c.Errorf(*r.capacity, "the resource needs a header of its own")
 		}
+		r.Dismiss(c)
 		names = append(names, c.Header)
 		p.Resources = append(p.Resources, Resource{Name: c.Header, Capacity: capacity})
 	}

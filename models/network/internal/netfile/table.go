@@ -6,39 +6,9 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
 )
-
-const (
-	subject  textutil.Words = "task activity job"
-	estimate textutil.Words = "duration dur time estimate estimated est case"
-	linked   textutil.Words = "immediate direct task tasks activity activities id ids list s"
-)
-
-// The estimates come before the duration, which would take "Duration (min)".
-var layout = table.Layout{
-	Roles: []table.Role{
-		{Name: "id", Text: true, Headers: "id taskid activityid jobid code codes taskcode activitycode taskno tasknumber activityno activitynumber " +
-			"# task# no nr number key uniqueid uid codigo wbs activity task job node atividade actividad vorgang"},
-		{Name: "name", Text: true, Filler: subject, Headers: "name description descriptions title activity task " +
-			"nome nombre nom descricao vorgangsname bezeichnung"},
-		{Name: "predecessors", Text: true, Filler: linked, Headers: "predecessors predecessor preds pred dependson dependencies dependency depends " +
-			"precededby preceding precedents precedence prerequisites after blockedby predecessoras predecesoras predecesseurs vorganger"},
-		{Name: "successors", Text: true, Filler: linked, Headers: "successors successor succs succ followedby sucessoras sucesoras nachfolger"},
-		{Name: "optimistic", Filler: estimate, Headers: "optimistic best minimum min low opt shortest a o to otimista optimista optimiste"},
-		{Name: "pessimistic", Filler: estimate, Headers: "pessimistic worst maximum max high pess pes longest b p tp pessimista pesimista pessimiste"},
-		{Name: "likely", Filler: estimate, Headers: "likely mostlikely mostprobable probable mode realistic normal ml m tm expected maisprovavel masprobable wahrscheinlich"},
-		{Name: "duration", Filler: subject + " original planned estimated expected scheduled", Headers: "duration durations dur distribution time estimate estimates " +
-			"days weeks hours months length duracao duracion duree dauer"},
-		{Name: "level", Text: true, Headers: "outlinelevel level outlinenumber wbs gliederungsebene"},
-		{Name: "type", Text: true, Filler: subject, Headers: "type types kind"},
-		{Name: "milestone", Text: true, Headers: "milestone ismilestone"},
-		{Name: "summary", Text: true, Headers: "summary issummary"},
-		{Name: "active", Text: true, Headers: "active"},
-	},
-	Named: true,
-	Needs: [][]string{{"id", "name"}, {"duration", "likely", "optimistic", "pessimistic"}, {"predecessors", "successors"}},
-}
 
 // task is a row of the table: an activity, a summary or only a heading.
 type task struct {
@@ -70,7 +40,7 @@ type reader struct {
 }
 
 func readTable(src table.Source) (Project, error) {
-	l := layout
+	l := headers.Network
 	if header, ok := src.Columns["predecessors"]; ok && header == "" { // independent activities
 		l.Needs = l.Needs[:2]
 	}
@@ -91,18 +61,27 @@ func readTable(src table.Source) (Project, error) {
 	if err != nil {
 		return Project{}, err
 	}
-	const linkMend = "write kinds of link and lags with the predecessors, as in 3SS+2"
-	t.NoteUnread("lag lags linktype dependencytype relationship", linkMend)
-	for _, row := range t.Rows {
-		if kind := t.Column("type"); textutil.Words("ss ff sf").Has(textutil.Key(kind.Text(row))) {
-			t.Notef("the kinds of link in column %s are not read; %s", textutil.Quote(kind.Header), linkMend)
+	r.warnOfTypes()
+	p.Notes, p.Warnings = t.Notes(), t.Warnings()
+	return p, nil
+}
+
+// warnOfTypes points out a column headed "type" that says more than what kind of row each is.
+func (r *reader) warnOfTypes() {
+	c := r.Column("type")
+	if c == nil {
+		return
+	}
+	for _, text := range table.Distinct(c.Texts()) {
+		for _, kind := range headers.TaskTypes {
+			if kind.Words.Has(textutil.Key(text)) {
+				r.Warnf("column %s is read only for milestones and summaries: %s; --column type= ignores it", c.Label(), kind.Advice)
+			}
 		}
 	}
-	if r.Column("duration") != nil {
-		t.NoteUnread("sd std stdev stddev sigma deviation variance", "write an uncertain duration as normal(mean=5,sd=1), or as three estimates")
+	if c.IsNumeric() {
+		r.Release("type")
 	}
-	p.Notes = t.Notes()
-	return p, nil
 }
 
 func (r *reader) readIDs() error {
@@ -162,8 +141,7 @@ func (r *reader) linksByRow() bool {
 		}
 		numbers = numbers || !isNone(links)
 	}
-	const idLike textutil.Words = "id taskid activityid code"
-	return numbers && !idLike.Has(textutil.Key(r.ids.Header))
+	return numbers && !headers.IDs.Has(textutil.Key(r.ids.Header))
 }
 
 func (r *reader) isCapacityRow(row table.Row) bool {
@@ -178,8 +156,7 @@ func (r *reader) isMilestone(t *task) bool {
 
 // isMarked reports whether the role's column says yes, or the type is one of kinds.
 func (r *reader) isMarked(t *task, role string, kinds textutil.Words) bool {
-	const yes textutil.Words = "yes y true 1 x ja sim si oui"
-	return yes.Has(textutil.Key(r.Column(role).Text(t.row))) || kinds.Has(textutil.Key(r.Column("type").Text(t.row)))
+	return headers.Yes.Has(textutil.Key(r.Column(role).Text(t.row))) || kinds.Has(textutil.Key(r.Column("type").Text(t.row)))
 }
 
 // build turns tasks into activities and links.
