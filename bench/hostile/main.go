@@ -50,7 +50,7 @@ func main() {
 }
 
 func (c cell) observe(ctx context.Context, seeds int) (coverage.Observed, error) {
-	c.study.Seed, c.target.PlainVariance = 1, 1 // which saves the plain studies; no factor is shown
+	c.target.PlainVariance = 1 // which saves the plain studies; no factor is shown
 	reports, err := coverage.Run(ctx, c.study, seeds, c.target)
 	if err != nil {
 		return coverage.Observed{}, fmt.Errorf("%s %s: %w", c.row, c.name, err)

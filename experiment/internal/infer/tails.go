@@ -43,6 +43,7 @@ func (in *inference) allowForJumps(f *finding, deviation float64) {
 // leaves a gap among the extremes, a common one adds to the standard deviation, and
 // one between those parts all the kept extremes of one side from the other's.
 func (in *inference) largestJump(e *part.Estimand, deviation float64, weights []float64) float64 {
+	const longTail, longTailFactor = 1.3, 1.2
 	const deviations = 3.3 // a jump of chance 0.1 to 0.9 is no larger
 	if deviation = max(0, deviations*deviation); math.IsNaN(deviation) {
 		deviation = 0
@@ -57,7 +58,11 @@ func (in *inference) largestJump(e *part.Estimand, deviation float64, weights []
 	for _, e := range tracked {
 		if high, low, runs := in.sides(e); runs > 0 {
 			whole, inner := high[0]+low[0], high[len(high)-1]+low[len(low)-1]
-			jump += min(scale*whole, max(scale*max(largestGap(high), largestGap(low))+deviation, scale*inner))
+			own := min(scale*whole, max(scale*max(largestGap(high), largestGap(low))+deviation, scale*inner))
+			if max(tailWeight(high, runs), tailWeight(low, runs)) > longTail || in.hasSkewedStream(e) {
+				own = longTailFactor * scale * whole // a set's last point is then like a jump, and may yet fall further out
+			}
+			jump += own
 		}
 	}
 	return jump
@@ -87,6 +92,7 @@ func (in *inference) hasHeavyTail(f finding) bool {
 // its own tail is seen to be light. A sample that misses tends to be one that has not
 // met the tail and so looks harmless, whereas the law does not depend on luck.
 func (in *inference) longTails(e *part.Estimand, skew float64) (streams []string) {
+	const lightTail = 1.05
 	for _, i := range e.Scenarios() {
 		for _, tail := range in.study.Scenarios[i].LongTails {
 			if float64(tail.Skew) >= skew && !slices.Contains(streams, tail.Stream) {
@@ -94,20 +100,25 @@ func (in *inference) longTails(e *part.Estimand, skew float64) (streams []string
 			}
 		}
 	}
-	if high, low, runs := in.sides(e); len(streams) > 0 && isLight(high, runs) && isLight(low, runs) {
+	if high, low, runs := in.sides(e); len(streams) > 0 && max(tailWeight(high, runs), tailWeight(low, runs)) <= lightTail {
 		return nil
 	}
 	return streams
 }
 
-// isLight reports whether the largest of some runs fall off about as fast as an
-// exponential's, whose excesses have a standard deviation equal to their mean.
-func isLight(falling []float64, runs int64) bool {
-	const fewest, slack = 20, 1.05
+func (in *inference) hasSkewedStream(e *part.Estimand) bool { return len(in.longTails(e, 3)) > 0 }
+
+// tailWeight returns the standard deviation of the excesses of the largest of some runs over
+// their mean. It is 1 for an exponential tail, more for a longer one, and NaN if the runs are too few.
+func tailWeight(falling []float64, runs int64) float64 {
+	const fewest = 20
 	k := min(len(falling)-1, int(runs/4))
-	if k < fewest {
-		return false
+	switch {
+	case k < fewest:
+		return math.NaN()
+	case falling[0] == falling[k]:
+		return 0
 	}
 	mean, deviation := stat.MeanStdDev(falling[:k], nil)
-	return deviation <= slack*(mean-falling[k]) || falling[0] == falling[k]
+	return deviation / (mean - falling[k])
 }

@@ -29,9 +29,7 @@ const (
 	warnFewEvents   = "%s: fewer than 10 events were seen, so the interval is doubtful; make more runs"
 	warnFewWeighted = "%s: the weighted events count for fewer than 10, so the interval is doubtful; make more runs"
 	warnSkew        = "%s: the runs are too skewed for so few, so the truth may lie beyond the interval on the side of their long tail; make more runs"
-	warnSkewedSets  = "%s: the means of the point sets are skewed, so the interval may be too narrow; " + adviceSets
 	warnHeavyTail   = "%s: the runs' tail is so heavy that the variance may be infinite, and the interval far too narrow; "
-	adviceSets      = "larger point sets do not help, but more sets do"
 	adviceHeavyTail = "more runs help little, so limit the values or estimate a quantile"
 )
 
@@ -151,7 +149,7 @@ func (in *inference) tailWarning(f finding) string {
 	}
 	runs, advice := float64(in.part.Runs()), "make more runs"
 	if s.Block >= largeBlock {
-		runs, advice = min(runs, mostRunsOfSets), adviceSets
+		runs, advice = min(runs, mostRunsOfSets), "larger point sets do not help, but more sets do"
 	}
 	streams := in.longTails(f.of, skewOfLaw*math.Sqrt(runs))
 	switch {
@@ -164,8 +162,6 @@ func (in *inference) tailWarning(f finding) string {
 }
 
 func (in *inference) skewWarning(f finding) string {
-	// The means of large blocks are so few that they often look skewed by chance.
-	const skewOfSets = 0.45
 	skew, limit := math.Abs(f.fit.skews[1]), skewOfOthers
 	if f.Metric == in.study.Metric {
 		limit = skewOfAim
@@ -173,12 +169,9 @@ func (in *inference) skewWarning(f finding) string {
 	if f.fit.marginDominates { // what the controls leave is then too small to count, but they may fail in an unseen tail
 		skew = math.Abs(f.fit.skews[0]) / 1.5
 	}
-	switch {
-	case !(skew > limit):
-	case in.study.Block < largeBlock:
+	// A few point sets often look skewed by chance, and just when their interval is widest.
+	if skew > limit && in.study.Block < largeBlock {
 		return warnSkew
-	case skew > skewOfSets && f.HalfWidth() < 1.5*in.interval(f.fit, in.study.Level).HalfWidth():
-		return warnSkewedSets
 	}
 	return ""
 }
