@@ -12,12 +12,18 @@ func (in *inference) interval(f fit, level float64) stats.Interval {
 	if nan := math.NaN(); math.IsNaN(f.estimate) || math.IsInf(f.estimate, 0) {
 		return stats.Interval{Estimate: nan, StdError: nan, Low: nan, High: nan}
 	}
-	const understated = 1.25 // a sample's skewness is mostly below its law's, and most so when its mean is too
-	v := stats.SkewCorrected(f.estimate, f.stdError, f.df, understated*f.skews[1], level)
+	v := skewed(f, f.skews[1], level)
 	if f.controlled { // controls can hide the skew of a small sample by fitting it
-		v = union(v, stats.SkewCorrected(f.estimate, f.stdError, f.df, f.skews[0], level))
+		v = union(v, skewed(f, f.skews[0], level))
 	}
 	return v
+}
+
+func skewed(f fit, skew, level float64) stats.Interval {
+	// A sample's skewness is mostly below its law's, and most so when its mean is too. But
+	// a large one means that the tail was met, and would stretch the interval to no purpose.
+	const understated, most = 1.25, 0.36
+	return stats.SkewCorrected(f.estimate, f.stdError, f.df, min(max(understated*skew, -most), most), level)
 }
 
 // union returns a, widened to hold b.

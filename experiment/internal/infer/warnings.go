@@ -16,7 +16,7 @@ const (
 	fewEvents = 10
 	// An interval is corrected for skew, but not well enough once the estimate's skewness passes
 	// these. A metric that is not aimed at must be far worse to be worth a line.
-	skewOfAim, skewOfOthers = 0.25, 0.7
+	skewOfAim, skewOfOthers = 0.3, 0.7
 	largeBlock              = 16
 	mostNamed               = 3
 )
@@ -140,6 +140,7 @@ func (in *inference) cause(f finding) string {
 func (in *inference) tailWarning(f finding) string {
 	// Point sets leave the variance of the far tail, whose skew their size does not lessen.
 	const skewOfLaw, mostRunsOfSets = 0.55, 400
+	const runsToTellTails = 5000 // with fewer, many a finite variance looks infinite
 	s := in.study
 	if s.Columns[f.of.Terms[0].Columns[0]].Values == part.Indicators || s.Weighted {
 		return ""
@@ -155,15 +156,18 @@ func (in *inference) tailWarning(f finding) string {
 	switch {
 	case len(streams) > 0 && f.Metric == s.Metric:
 		return "%s: stream " + someOf(streams) + " is too skewed for so few runs to have met its tail, so the interval may be too narrow; " + advice
-	case in.hasHeavyTail(f):
+	case !in.hasHeavyTail(f):
+	case in.part.Runs() >= runsToTellTails:
 		return warnHeavyTail + adviceHeavyTail
+	case in.isAim(f.of):
+		return "%s: the runs have a long tail that so few cannot show, so the interval may be too narrow; " + advice
 	}
 	return ""
 }
 
 func (in *inference) skewWarning(f finding) string {
 	skew, limit := math.Abs(f.fit.skews[1]), skewOfOthers
-	if f.Metric == in.study.Metric {
+	if in.isAim(f.of) {
 		limit = skewOfAim
 	}
 	if f.fit.marginDominates { // what the controls leave is then too small to count, but they may fail in an unseen tail
