@@ -145,7 +145,7 @@ func (o *analyzeOptions) complete() (err error) {
 		}
 		o.Controls = append(o.Controls, analysis.Control{Column: strings.TrimSpace(text[:sign]), Mean: mean})
 	}
-	o.Quantiles, err = parseQuantiles(o.quantiles)
+	o.Quantiles, err = parseQuantiles(o.quantiles, badQuantile)
 	return err
 }
 

@@ -2,12 +2,14 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/desrun/desrun/cli/internal/exit"
 	"github.com/desrun/desrun/cli/internal/input"
+	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/model/modeltest"
 )
@@ -31,10 +33,19 @@ func (p *program) checkCommand() *cobra.Command {
 				return fmt.Errorf("--set needs one model; write %s MODEL --set K=V", cmd.CommandPath())
 			}
 			for _, e := range entries {
-				if _, err := exit.Promptly(cmd.Context(), func() (struct{}, error) { return struct{}{}, o.check(e, file) }); err != nil {
-					return fmt.Errorf("%s: %w", e.spec.Name, err)
+				advice, fault := exit.Promptly(cmd.Context(), func() ([]string, error) { return o.check(e, file) })
+				var lines []string
+				if fault == nil {
+					lines = append(lines, e.spec.Name+": no fault found")
+				} else {
+					fault = fmt.Errorf("%s: %w", e.spec.Name, fault)
 				}
-				if err := write(cmd, e.spec.Name+": no fault found\n"); err != nil {
+				for _, line := range advice {
+					lines = append(lines, e.spec.Name+": advice: "+line)
+				}
+				var text output.Text
+				text.Paragraph(lines...)
+				if err := cmp.Or(write(cmd, text.String()), fault); err != nil {
 					return err
 				}
 			}
@@ -64,14 +75,35 @@ func (p *program) modelsToCheck(args []string) (entries []entry, file string, er
 }
 
 // check returns a model's faults as a failure, and a bad file or change as bad input.
-func (o *checkOptions) check(e entry, file string) error {
+func (o *checkOptions) check(e entry, file string) (advice []string, err error) {
 	m, err := o.input.Model(e.model, file, o.set)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	_, err = model.Describe(m)
 	if err := cmp.Or(err, o.input.CheckFlags()); err != nil {
-		return err
+		return nil, err
 	}
-	return exit.Failure(modeltest.Check(m))
+	advice = modeltest.Advice(m)
+	for _, fault := range unjoin(modeltest.Check(m)) {
+		// A file or a change may rightly leave a stream unused, as few calls leave patience.
+		if errors.Is(fault, modeltest.ErrUnread) && (file != "" || len(o.set) > 0) {
+			advice = append(advice, fault.Error())
+		} else {
+			err = errors.Join(err, fault)
+		}
+	}
+	return advice, exit.Failure(err)
+}
+
+// unjoin returns the errors that [errors.Join] has joined, at any depth.
+func unjoin(err error) (all []error) {
+	joined, ok := err.(interface{ Unwrap() []error })
+	if !ok {
+		return []error{err}
+	}
+	for _, one := range joined.Unwrap() {
+		all = append(all, unjoin(one)...)
+	}
+	return all
 }

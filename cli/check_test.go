@@ -50,6 +50,8 @@ func TestCheckTakesAModelAFileAndChanges(t *testing.T) {
 		{several, "callcenter absent.csv", 2, "absent.csv"},
 		{several, "callcenter --set period=-1", 2, "period"},
 		{centre, plan + " --set agents+=1", 0, "callcenter: no fault found"},
+		{centre, plan + " --set calls*=0.1", 0, `advice: stream "patience"`},
+		{[]model.Model{draws{0}}, "", 1, "was not read"},
 		{centre, plan + " --column calls=absent", 2, "absent"},
 	} {
 		var out strings.Builder

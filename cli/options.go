@@ -21,6 +21,7 @@ type options struct {
 
 	plugins pluginOptions
 	long    longOptions
+	view    viewOptions
 
 	metric     string
 	grad       []string
@@ -41,6 +42,7 @@ type options struct {
 	format        string
 	details       bool
 	samples, save string
+	entities      string
 	report        reportFile
 	workers       int
 	replay        int64
@@ -63,6 +65,7 @@ func (p *program) newOptions() *options {
 	o.bindScenarios(o.group("Scenarios", true))
 	o.plugins.bind(o.group("Variance reduction", true), p.Plugins)
 	o.bindEstimates(o.group("Estimates", true))
+	o.view.bind(o.group("Simulated time, resources and entities", true))
 	o.bindStopping(o.group("Runs", true))
 	o.bindOutput(o.group("Output and diagnosis", false))
 	o.long.bind(o.group("Long studies", false))
@@ -107,6 +110,7 @@ func (o *options) bindOutput(f *pflag.FlagSet) {
 	f.StringVar(&o.format, "format", "text", "`FORMAT` text, json or csv")
 	f.BoolVar(&o.details, "details", false, "show every period, activity and control in the text")
 	pathVar(f, &o.samples, "samples", "write every run to the CSV `FILE`")
+	pathVar(f, &o.entities, "entities", "write one run's observations to the CSV `FILE`")
 	o.report.bind(f)
 	f.StringVar(&o.save, "save", "", "save this command as the study `FILE`, and run it")
 	f.IntVar(&o.workers, "workers", 0, "use `N` cores (default: all); the result is the same for any")

@@ -28,7 +28,7 @@ func (s *simulation) runReplay(ctx context.Context) error {
 		return err
 	}
 	if s.trace && events == 0 {
-		fmt.Fprintln(s.cmd.ErrOrStderr(), "The model logged no events. One on the kernel does after sim.Trace(r.Log()).")
+		fmt.Fprintln(s.cmd.ErrOrStderr(), "The model logged no events. One on the kernel does if its Sim is from model.Sim(r, des.New).")
 	}
 	switch s.format {
 	case "json":
@@ -58,8 +58,16 @@ func (s *simulation) replayText(runs []experiment.Sample) string {
 			}
 		}
 		t.Table(table)
+		t.Paragraph(faultLines(run)...)
 	}
 	return t.String()
+}
+
+func faultLines(run experiment.Sample) (lines []string) {
+	for _, f := range run.Faults {
+		lines = append(lines, fmt.Sprintf("%s: %s", f.Kind, f.Text))
+	}
+	return lines
 }
 
 type replayed struct {
@@ -75,12 +83,13 @@ type replayedRun struct {
 	Scenario string                   `json:"scenario"`
 	Weight   float64                  `json:"weight"`
 	Values   map[string]output.Number `json:"values"`
+	Faults   []string                 `json:"faults,omitempty"`
 }
 
 func (s *simulation) replayJSON(runs []experiment.Sample) replayed {
 	doc, scenarios := replayed{Format: 1, Model: s.entry.spec.Name, Seed: s.seed, Unit: s.replay}, s.job.Scenarios()
 	for _, run := range runs {
-		r := replayedRun{Run: run.Run, Scenario: scenarios[run.Scenario].Name, Weight: run.Weight, Values: map[string]output.Number{}}
+		r := replayedRun{Run: run.Run, Scenario: scenarios[run.Scenario].Name, Weight: run.Weight, Values: map[string]output.Number{}, Faults: faultLines(run)}
 		for _, f := range output.Fields(scenarios[run.Scenario].Spec) {
 			r.Values[f.Name] = output.Number(f.Value(run.Outputs))
 		}

@@ -64,6 +64,11 @@ func (s *simulation) recordReport() {
 	s.onProgress = append(s.onProgress, record.AddProgress)
 	s.onDraft = append(s.onDraft, record.AddResult)
 	s.onResult = append(s.onResult, func(study output.Study) error {
+		if ctx := s.cmd.Context(); ctx.Err() == nil {
+			if err := record.Inspect(ctx); err != nil {
+				s.say("warning: the report lacks figures of queues and observations: %v", err)
+			}
+		}
 		return s.report.write(s.program, study.Command, func() report.Page { return record.Page(study) })
 	})
 }

@@ -102,6 +102,9 @@ func (s *simulation) run(ctx context.Context) error {
 	if err := s.saveStudy(); err != nil {
 		return err
 	}
+	if err := s.writeEntities(ctx); err != nil {
+		return err
+	}
 	if s.given("replay") || s.trace {
 		return s.runReplay(ctx)
 	}
@@ -161,6 +164,7 @@ func (s *simulation) finish(part *experiment.Part, outcome error) error {
 
 // write prints a result, and gives it to the hooks.
 func (s *simulation) write(study output.Study, outcome error) error {
+	addReplays(&study)
 	for _, hook := range s.onDraft {
 		outcome = errors.Join(outcome, hook(&study))
 	}

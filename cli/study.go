@@ -21,7 +21,7 @@ func (o *options) study() (experiment.Study, error) {
 	if o.twoStage && o.precision.Value == 0 {
 		return s, errors.New("--two-stage needs a --precision")
 	}
-	for _, add := range []func(*experiment.Study) error{o.addPlugins, o.addScenarios, o.addGradients, o.addQuantiles, o.addRatios} {
+	for _, add := range []func(*experiment.Study) error{o.addPlugins, o.addScenarios, o.addGradients, o.addQuantiles, o.addView, o.addRatios} {
 		if err := add(&s); err != nil {
 			return s, err
 		}
@@ -68,17 +68,20 @@ func (o *options) addGradients(s *experiment.Study) error {
 }
 
 func (o *options) addQuantiles(s *experiment.Study) (err error) {
-	s.Quantiles, err = parseQuantiles(o.quantile)
+	s.Quantiles, err = parseQuantiles(o.quantile, badQuantile)
 	return err
 }
 
-func parseQuantiles(texts []string) ([]experiment.Quantile, error) {
+const badQuantile = "--quantile %q: write METRIC:Q, such as makespan:0.99"
+
+// parseQuantiles takes the format of the error for a text that is not NAME:Q.
+func parseQuantiles(texts []string, bad string) ([]experiment.Quantile, error) {
 	var all []experiment.Quantile
 	for _, text := range texts {
 		colon := strings.LastIndexByte(text, ':')
 		q, err := strconv.ParseFloat(text[colon+1:], 64)
 		if colon < 1 || err != nil {
-			return nil, fmt.Errorf("--quantile %q: write METRIC:Q, such as makespan:0.99", text)
+			return nil, fmt.Errorf(bad, text)
 		}
 		all = append(all, experiment.Quantile{Metric: text[:colon], Q: q})
 	}

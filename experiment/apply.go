@@ -59,16 +59,28 @@ func (p *Plan) record(plugin Plugin) part.Plugin {
 	return r
 }
 
-// newPlan checks a study, but does not yet apply its plugins.
-func newPlan(study Study, purpose randstream.Purpose) (*Plan, error) {
+// newPlan checks a study, but does not yet apply its plugins. If view is nil and the
+// study asks for one, it runs the pilots that decide it.
+func newPlan(ctx context.Context, study Study, purpose randstream.Purpose, view *part.View) (*Plan, error) {
 	study, err := study.withDefaults()
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{study: study, purpose: purpose, current: -1, decisions: map[string]json.RawMessage{}}
-	if p.inner, err = plan.New(study.request()); err != nil {
+	p := &Plan{study: study, purpose: purpose, view: view, current: -1, decisions: map[string]json.RawMessage{}}
+	var warnings []string
+	if view == nil && !study.viewRequest().IsZero() {
+		if warnings, err = p.decideView(ctx); err != nil {
+			return nil, err
+		}
+	}
+	request := study.request()
+	if p.view != nil {
+		request.Adapt = p.adapt
+	}
+	if p.inner, err = plan.New(request); err != nil {
 		return nil, err
 	}
+	p.inner.Warnings = append(p.inner.Warnings, warnings...)
 	p.size = part.Size{Reps: study.Reps, Default: study.Reps == 0, Budget: study.Budget}
 	if p.size.Default {
 		p.size.Reps = defaultReps(p.inner.Cost())
@@ -80,7 +92,7 @@ func newPlan(study Study, purpose randstream.Purpose) (*Plan, error) {
 // replan applies a study's plugins as they were for a stored one: they see its runs,
 // costs and metric, and get its decisions back.
 func replan(ctx context.Context, study Study, stored *part.Study) (*Plan, error) {
-	p, err := newPlan(study, 0)
+	p, err := newPlan(ctx, study, 0, stored.View)
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +124,7 @@ func (p *Plan) apply(ctx context.Context) error {
 // describe returns the plan as a part stores it, without a layout.
 func (p *Plan) describe() *part.Study {
 	s := p.inner.Describe()
-	s.Size, s.Plugins = p.size, convert(p.plugins, p.record)
+	s.Size, s.View, s.Plugins = p.size, p.view, convert(p.plugins, p.record)
 	s.Block, s.PilotRuns, s.PilotWork, s.Notes = int64(p.inner.Block), p.pilotRuns, p.pilotWork, p.notes
 	return s
 }

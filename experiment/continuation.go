@@ -46,7 +46,7 @@ func (j *Job) continuation(ctx context.Context, f *part.File) (c continuation, e
 }
 
 func (j *Job) continuing(ctx context.Context, stored *part.Study) (*Job, error) {
-	p, err := newPlan(j.study, 0)
+	p, err := j.planWith(ctx, stored.View)
 	if err != nil {
 		return nil, err
 	}
@@ -77,6 +77,14 @@ func (j *Job) continuing(ctx context.Context, stored *part.Study) (*Job, error) 
 		return nil, err
 	}
 	return next, part.Foreign(current.CompareFirstRuns(stored))
+}
+
+// planWith returns the job's plan under a stored view, which must be the one that it asks for.
+func (j *Job) planWith(ctx context.Context, stored *part.View) (*Plan, error) {
+	if err := j.study.viewRequest().Compare(stored); err != nil {
+		return nil, part.Foreign(err)
+	}
+	return newPlan(ctx, j.study, 0, stored)
 }
 
 // ready returns the job's runner. For a stored study it first applies the plugins
@@ -135,7 +143,7 @@ func (j *Job) rebuild(ctx context.Context, f *part.File) (*part.Study, error) {
 	}
 	key := fmt.Sprint(h)
 	if j.stored.rebuilt[key] == nil {
-		p, err := newPlan(j.study, 0)
+		p, err := j.planWith(ctx, nil)
 		if err != nil {
 			return nil, err
 		}

@@ -84,10 +84,10 @@ func inPilot(err error, label string) error {
 }
 
 // Prepare checks a study and applies its plugins, running their pilots.
-func Prepare(ctx context.Context, study Study) (*Job, error) { return prepare(ctx, study, 0) }
+func Prepare(ctx context.Context, study Study) (*Job, error) { return prepare(ctx, study, 0, nil) }
 
-func prepare(ctx context.Context, study Study, purpose randstream.Purpose) (*Job, error) {
-	p, err := newPlan(study, purpose)
+func prepare(ctx context.Context, study Study, purpose randstream.Purpose, view *part.View) (*Job, error) {
+	p, err := newPlan(ctx, study, purpose, view)
 	if err != nil {
 		return nil, err
 	}

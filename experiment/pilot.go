@@ -65,11 +65,15 @@ func (p *Plan) Pilot(ctx context.Context, pilot Pilot) (err error) {
 // Trial runs the study in small, with these plugins alone and on the draws that
 // label selects, so that a plugin can compare techniques.
 func (p *Plan) Trial(ctx context.Context, label string, reps int64, plugins ...Plugin) (*Result, error) {
-	s := p.Study()
+	s, view := p.Study(), p.view
+	if view != nil {
+		view = new(*view)
+		view.Grids = nil
+	}
 	job, err := prepare(ctx, Study{
 		Model: s.Model, Versus: s.Versus, Names: s.Names, Metric: s.Metric, Gradients: s.Gradients,
 		Seed: s.Seed, Level: s.Level, Workers: s.Workers, Reps: reps, Plugins: plugins,
-	}, p.purpose.Sub("trial "+label))
+	}, p.purpose.Sub("trial "+label), view)
 	if err != nil {
 		return nil, err
 	}

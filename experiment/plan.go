@@ -43,6 +43,7 @@ type Plan struct {
 	purpose randstream.Purpose
 	stored  *part.Study // whose decisions are to be repeated, if any
 	size    part.Size
+	view    *part.View // nil if the study asks for none
 
 	plugins   []Plugin // in the order of application
 	current   int      // the one being applied

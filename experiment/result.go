@@ -1,12 +1,14 @@
 package experiment
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
 
 	"github.com/desrun/desrun/experiment/internal/infer"
 	"github.com/desrun/desrun/experiment/internal/part"
+	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/stats"
 )
 
@@ -20,6 +22,7 @@ const (
 	KindGradient   Kind = "gradient"   // a metric's derivative in Param
 	KindQuantile   Kind = "quantile"   // the Q-quantile of a metric's value in one run
 	KindTailMean   Kind = "tail_mean"  // its mean above that quantile
+	KindPercentile Kind = "percentile" // the Q-quantile over all entities of the observation named in Metric
 	KindFunction   Kind = "function"   // a [Function], whose name is in Metric
 )
 
@@ -29,7 +32,7 @@ type Estimate struct {
 	Scenario, Metric string
 	Param            string  // of a gradient
 	Delta            float64 // the step of a finite difference; else 0
-	Q                float64 // of a quantile or tail mean
+	Q                float64 // of a quantile, tail mean or percentile
 	stats.Interval
 
 	// VRF is the variance-reduction factor: the variance of plain independent
@@ -93,8 +96,22 @@ type Result struct {
 	// under importance sampling, and NaN otherwise.
 	EffectiveRuns float64
 
+	// Warmup and Length are the study's, or those that its pilot chose.
+	Warmup, Length float64
+
 	Notes    []Note
 	Warnings []string
+	// Faults are the deadlocks, units never released and growing queues among the Warnings.
+	Faults []Fault
+}
+
+// A Fault counts the runs of a scenario that had one kind of [model.Fault].
+type Fault struct {
+	Kind     model.FaultKind
+	Scenario string
+	Runs     int64
+	Unit     int64  // the first that had it, for [Job.Replay]
+	Warning  string // as it stands in [Result].Warnings
 }
 
 // Find returns the first estimate of that kind, scenario and metric.
@@ -131,6 +148,7 @@ func resultOf(p *part.Part) (*Result, error) {
 			Controls: convert(e.Controls, func(c infer.ControlEffect) ControlEffect { return ControlEffect(c) }),
 		}
 	}
+	view := cmp.Or(s.View, new(part.View))
 	return &Result{
 		Model: s.Model, Scenarios: s.Names(), Metric: s.Metric, Seed: s.Seed, Level: s.Level,
 		Plugins: convert(s.Plugins, func(p part.Plugin) string { return p.Name }),
@@ -138,7 +156,10 @@ func resultOf(p *part.Part) (*Result, error) {
 		Elapsed: p.Elapsed, Partial: !found.Finished,
 		Estimates: convert(found.Estimates, estimate), Aims: convert(found.Aims, estimate),
 		Ranking: (*Ranking)(found.Ranking), Orders: convert(found.Orders, func(o infer.Order) Order { return Order(o) }),
-		EffectiveRuns: found.EffectiveRuns, Warnings: found.Warnings,
+		EffectiveRuns: found.EffectiveRuns, Warnings: found.Warnings, Warmup: view.From, Length: view.To,
+		Faults: convert(found.Faults, func(f infer.Fault) Fault {
+			return Fault{model.FaultKind(f.Kind), s.Scenarios[f.Scenario].Name, f.Runs, f.Unit, f.Warning}
+		}),
 		Notes: convert(s.Notes, func(n part.Note) Note { return Note{n.Plugin, n.Text, convertValues[float64](n.Values)} }),
 	}, nil
 }

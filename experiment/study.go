@@ -38,9 +38,23 @@ type Study struct {
 	// Metric is what stopping and plugins aim at; by default the model's first.
 	Metric string
 
-	Gradients []Gradient
-	Quantiles []Quantile
-	Functions []Function
+	Gradients   []Gradient
+	Quantiles   []Quantile
+	Functions   []Function
+	Percentiles []Percentile
+	// Resources adds the metrics utilization.NAME, mean_queue.NAME, max_queue.NAME and
+	// mean_wait.NAME for each resource, store and container that a pilot finds.
+	Resources bool
+
+	// Warmup leaves out everything before this simulated time; see [model.Window].
+	// AutoWarmup has a pilot choose it, from the average over runs.
+	Warmup     float64
+	AutoWarmup bool
+	// Length, unless 0, is the simulated time at which each run ends.
+	Length float64
+	// Steady estimates the steady state, with totals as rates. Unless Warmup and Length are
+	// both given, a pilot chooses those that are not, and refuses a model that does not settle.
+	Steady bool
 
 	Seed    uint64
 	Level   float64 // of the intervals; 0 means 0.95
@@ -116,6 +130,7 @@ type Sample struct {
 	Scenario  int
 	Weight    float64   // the likelihood ratio; 1 without importance sampling
 	Outputs   []float64 // unweighted, in order of declaration; not to be kept
+	Faults    []model.Fault
 }
 
 // Run carries out a study. If ctx ends first, it returns ctx's error together
@@ -152,7 +167,7 @@ func (s Study) withDefaults() (Study, error) {
 	case len(s.Names) != 0 && len(s.Names) != len(s.Versus):
 		return s, errors.New("give one name for each scenario of Versus, or none")
 	}
-	return s, nil
+	return s, s.checkView()
 }
 
 // request returns the part of the study that package plan needs.

@@ -186,6 +186,7 @@ func (b Bootstrap) rerun(ctx context.Context, group int, change func([]float64) 
 	small := experiment.Study{
 		Model: models[0], Versus: models[1:], Names: b.Study.Names, Reps: runs, Metric: b.Study.Metric, Workers: 1,
 		Gradients: b.Study.Gradients, Quantiles: b.Study.Quantiles, Functions: b.Study.Functions,
+		Warmup: b.Study.Warmup, Length: b.Study.Length, Steady: b.Study.Steady, Resources: b.Study.Resources, Percentiles: b.Study.Percentiles,
 	}
 	if len(small.Versus) > 0 {
 		small.Plugins = []experiment.Plugin{vr.CRN{}}

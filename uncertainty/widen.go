@@ -35,6 +35,7 @@ func (b Bootstrap) Widen(ctx context.Context, result *experiment.Result) (Breakd
 	if err != nil {
 		return Breakdown{}, err
 	}
+	b.Study.Warmup, b.Study.Length = result.Warmup, result.Length // so that the reruns need no pilot for them
 	before := slices.Clone(result.Estimates)
 	d := newDesign(result.Reps, b.Study.Quantiles)
 	m, err := b.run(ctx, d, data, before)

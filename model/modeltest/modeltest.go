@@ -29,6 +29,9 @@ const (
 	farOff = 8
 )
 
+// ErrUnread is wrapped by the fault for a stream that no run read, which may be right for the parameters.
+var ErrUnread = errors.New("is declared but was not read")
+
 // Check makes a few hundred runs of m and returns every fault that it finds:
 //
 //   - outputs that depend on anything but the streams, such as an earlier run, the
@@ -130,7 +133,7 @@ func checkRepeats(m model.Model, spec model.Spec, want [][]float64) error {
 func checkStreams(spec model.Spec, read []int) (err error) {
 	for i, s := range spec.Streams {
 		if read[i] == 0 {
-			err = errors.Join(err, fmt.Errorf("stream %q is declared but was not read in %d runs; check with parameters that use it", s.Name, runs))
+			err = errors.Join(err, fmt.Errorf("stream %q %w in %d runs; check with parameters that use it", s.Name, ErrUnread, runs))
 		}
 		if s.Draws > 0 && read[i] > s.Draws {
 			err = errors.Join(err, fmt.Errorf("stream %q declares %d draws but a run took %d; declare 0 if their number varies", s.Name, s.Draws, read[i]))

@@ -87,6 +87,7 @@ var format2 = []sample{
 	{"is", "network --set deadline=150 --metric late --is --reps 400", "--reps 800"},
 	{"acv", "heat --acv --reps 100", "--reps 200"},
 	{"concordant", "queue --concordant --antithetic --vs service.mean=0.6 --reps 100", "--reps 200"},
+	{"view", "queue --resources --percentile wait:0.9 --reps 40", "--reps 80"},
 	{"precision", "sir --precision 0.001% --reps 600", "--reps 1200"},
 }
 

@@ -162,6 +162,8 @@ func (t tabulator) others() Table {
 		switch value, factor := Value(e.Interval), About(e.VRF); {
 		case e.Kind == experiment.KindQuantile:
 			add(e.Scenario, fmt.Sprintf("%v-quantile of %s", e.Q, t.label(e.Metric)), value, factor)
+		case e.Kind == experiment.KindPercentile:
+			add(e.Scenario, fmt.Sprintf("%v-percentile of %s", e.Q, e.Metric), value, factor)
 		case e.Kind == experiment.KindTailMean:
 			add(e.Scenario, "mean beyond it", value, factor)
 		case e.Kind == KindVariance:

@@ -16,13 +16,14 @@ const KeptRuns = 20_000
 
 // A Record keeps what the figures need of a study, in memory that does not grow with its runs.
 type Record struct {
-	job       *experiment.Job
-	scenarios []kept
-	trail     []stage
-	started   time.Time
-	spent     time.Duration // on the trail
-	last      stage         // the whole study, before any input uncertainty
-	factor    float64       // of last
+	job         *experiment.Job
+	scenarios   []kept
+	inspections []experiment.Inspection // by scenario
+	trail       []stage
+	started     time.Time
+	spent       time.Duration // on the trail
+	last        stage         // the whole study, before any input uncertainty
+	factor      float64       // of last
 }
 
 // kept is the first runs of one scenario.

@@ -18,7 +18,7 @@ import (
 // Page returns the report of the recorded study.
 func (r *Record) Page(s output.Study) Page {
 	p := studyPage(s)
-	intervals, own := []figure{scenarioFigure(s), differenceFigure(s)}, append([]figure{r.levelFigure(s)}, seriesFigures(s)...)
+	intervals, own := []figure{scenarioFigure(s), differenceFigure(s)}, slices.Concat([]figure{r.levelFigure(s)}, seriesFigures(s), r.insideFigures(s))
 	convergence := convergenceFigure(s, r.trail, r.last, r.factor)
 	if len(s.Scenarios) == 1 { // one interval adds little to the answer
 		p.Figures = slices.Concat(own, []figure{r.runsFigure(s), convergence}, intervals)

@@ -19,6 +19,7 @@ type Result struct {
 	Orders          []Order
 	EffectiveRuns   float64
 	Warnings        []string
+	Faults          []Fault
 	Finished        bool
 }
 
@@ -59,6 +60,8 @@ func Of(p *part.Part) *Result {
 		r.EffectiveRuns = in.effectiveRuns()
 	}
 	in.addQuantiles(r)
+	in.addPercentiles(r)
+	in.addFaults(r)
 
 	var shortfall string
 	if r.Finished, shortfall = in.status(aims); r.Finished && shortfall != "" {

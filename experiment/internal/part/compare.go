@@ -55,6 +55,7 @@ func (s *Study) CompareRequest(stored *Study) error {
 	return cmp.Or(
 		differ("plugins", (*Study).PluginList),
 		s.compareSettings(stored),
+		s.View.request().Compare(stored.View),
 		metric,
 		differ("gradients", func(s *Study) string { return strings.Join(s.Gradients, ", ") }),
 		differ("quantiles of", (*Study).QuantileList),
@@ -219,7 +220,8 @@ func (s *Study) CompareShards(stored *Study) error {
 	if err := s.CompareRequest(stored); err != nil {
 		return err
 	}
-	return cmp.Or(CompareSize(stored.Units*stored.Block, s.Units*s.Block), Differ("metric", stored.Metric, s.Metric), s.CompareRuns(stored))
+	return cmp.Or(CompareSize(stored.Units*stored.Block, s.Units*s.Block), Differ("metric", stored.Metric, s.Metric),
+		s.View.compareDecisions(stored.View), s.CompareRuns(stored))
 }
 
 // CompareSize says that a shard is of a study of other runs than are wanted, if it is.
@@ -232,7 +234,7 @@ func CompareSize(stored, wanted int64) error {
 
 // SameDecisions reports whether the plugins of two studies of one request saw and decided the same.
 func (s *Study) SameDecisions(other *Study) bool {
-	return s.SizedFor == other.SizedFor && s.Metric == other.Metric &&
+	return s.SizedFor == other.SizedFor && s.Metric == other.Metric && s.View.compareDecisions(other.View) == nil &&
 		slices.EqualFunc(s.Scenarios, other.Scenarios, func(a, b Scenario) bool { return a.Cost == b.Cost }) &&
 		slices.EqualFunc(s.Plugins, other.Plugins, func(a, b Plugin) bool {
 			return a.Name == b.Name && a.Version == b.Version && bytes.Equal(a.Decision, b.Decision)

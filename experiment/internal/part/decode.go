@@ -113,7 +113,7 @@ func (f *File) ReadPart(s *Study) (*Part, error) {
 	if !f.fits(s) {
 		return nil, Damaged(errCounts)
 	}
-	p, width, first := &Part{Study: s, Progress: f.Progress}, int64(s.Width()), f.First
+	p, width, first := &Part{Study: s, Progress: f.Progress, Faults: f.Faults}, int64(s.Width()), f.First
 	for _, e := range f.Segments {
 		segment := Segment{First: first, End: e.End}
 		if e.Tally {
@@ -137,6 +137,9 @@ func (f *File) ReadPart(s *Study) (*Part, error) {
 		if e.HasExtremes() && f.Format > 1 {
 			*p.ExtremesOf(e.ID()) = f.extremes()
 		}
+	}
+	for grid := 0; grid < len(s.Grids()) && f.err == nil; grid++ {
+		f.readHistogram(p.HistogramOf(grid))
 	}
 	if f.err != nil {
 		return nil, Damaged(f.err)

@@ -20,7 +20,7 @@ func (p *Part) Encode(w io.Writer, memo []byte) error {
 	if len(memo) > maxMemo {
 		return fmt.Errorf("a part can carry %d MiB of input, not %d", maxMemo>>20, len(memo)>>20)
 	}
-	h := Header{Progress: p.Progress, Units: p.Study.Units, Block: p.Study.Block}
+	h := Header{Progress: p.Progress, Units: p.Study.Units, Block: p.Study.Block, Faults: p.Faults}
 	for _, s := range p.Segments {
 		h.Segments = append(h.Segments, Extent{End: s.End, Tally: s.Tally != nil})
 	}
@@ -77,6 +77,10 @@ func (p *Part) encodeUnits(out *frames.Writer) {
 		if e.HasExtremes() {
 			addFloats(cmp.Or(p.Extremes[e.ID()], new(Extremes)).floats())
 		}
+	}
+	for grid := range p.Study.Grids() {
+		b = p.HistogramOf(grid).appendTo(b[:0])
+		out.Add(b)
 	}
 }
 

@@ -12,6 +12,7 @@ const (
 	KindGradient   Kind = "gradient"
 	KindQuantile   Kind = "quantile"
 	KindTailMean   Kind = "tail_mean"
+	KindPercentile Kind = "percentile"
 	KindFunction   Kind = "function"
 )
 

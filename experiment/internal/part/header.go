@@ -11,7 +11,8 @@ import (
 //   - four sections, each after its length in four bytes: the [Header] and the
 //     [Study] as JSON, the tally of the pilot that fits the controls, and the memo;
 //   - the segments that the header lists, each as rows or as moments and buckets;
-//   - the samples, and then each estimand's tangent or extremes, if it has them.
+//   - the samples, and then each estimand's tangent or extremes, if it has them;
+//   - the histogram of each percentile.
 //
 // Numbers are little-endian. Format 1 lacks the second and third sections, the buckets
 // and what follows the samples. Before those it has the rows of a reduced first chunk.
@@ -31,6 +32,7 @@ type Header struct {
 	Units    int64    `json:"units"` // of the whole study
 	Block    int64    `json:"block"`
 	Segments []Extent `json:"segments"`
+	Faults   []Fault  `json:"faults,omitempty"`
 }
 
 // Extent describes a stored segment, which starts where the one before it ends.
@@ -68,6 +70,11 @@ func (h Header) fits(s *Study) bool {
 			return false
 		}
 		first = e.End
+	}
+	for _, f := range h.Faults {
+		if !within(f.Scenario, len(s.Scenarios)) {
+			return false
+		}
 	}
 	return first == h.End && h.Block == s.Block && h.Units == s.Units
 }

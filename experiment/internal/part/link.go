@@ -25,7 +25,7 @@ func (s *Study) Link() error {
 	if err := s.linkGroups(); err != nil {
 		return err
 	}
-	if !s.linkRisks() || slices.ContainsFunc(s.Estimands, func(e *Estimand) bool { return e == nil || !s.linkEstimand(e) }) || !s.samplesFit() || !s.checksFit() {
+	if !s.linkRisks() || slices.ContainsFunc(s.Estimands, func(e *Estimand) bool { return e == nil || !s.linkEstimand(e) }) || !s.samplesFit() || !s.gridsFit() || !s.checksFit() {
 		return errLayout
 	}
 	return nil

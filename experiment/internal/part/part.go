@@ -19,6 +19,9 @@ type Part struct {
 	Samples  []float64 // the numbers that quantiles need, run after run
 	// Tangents are those that were stored with the part's units.
 	Tangents map[EstimandID]Tangent
+	Faults   []Fault // by scenario and kind
+
+	histograms []*Histogram // by grid
 }
 
 // Progress says which units a part holds, and how far it is to go.
@@ -98,6 +101,12 @@ func (p *Part) Absorb(next *Part, r *Reducer) {
 	}
 	p.Samples = append(p.Samples, next.Samples...)
 	p.Elapsed += next.Elapsed
+	p.AddFaults(next.Faults)
+	for grid, h := range next.histograms {
+		if h != nil {
+			p.HistogramOf(grid).merge(h)
+		}
+	}
 	for id, e := range next.Extremes {
 		p.ExtremesOf(id).merge(e)
 	}

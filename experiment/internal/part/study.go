@@ -28,6 +28,7 @@ type Study struct {
 	Gradients   []string   `json:"gradients,omitempty"`
 	Quantiles   []Quantile `json:"quantiles,omitempty"`
 	Plugins     []Plugin   `json:"plugins,omitempty"` // in the order applied
+	View        *View      `json:"view,omitempty"`
 
 	Size
 	Weighted  bool    `json:"weighted,omitempty"`   // runs are drawn from another law

@@ -138,7 +138,7 @@ func (p *Plan) addDifferences(g Gradient, of int) error {
 		if errHigh != nil || errLow != nil {
 			span = delta
 			p.Warnings = append(p.Warnings, fmt.Sprintf("%s%s cannot move both ways by %v, so its difference is one-sided, with a bias of the order of the step",
-				p.Scenarios[of].prefix(), g.Param, delta))
+				p.Scenarios[of].Prefix(), g.Param, delta))
 		}
 		p.gradients = append(p.gradients, gradient{param: g.Param, of: of, high: high, low: low, delta: delta, span: span})
 	}
@@ -151,7 +151,7 @@ func (p *Plan) addStep(of int, change string) (int, error) {
 	if err != nil {
 		return of, err
 	}
-	spec, err := model.Describe(m)
+	spec, err := p.describe(of, m)
 	if err != nil {
 		return of, err
 	}

@@ -28,6 +28,8 @@ type Request struct {
 	Quantiles []part.Quantile
 	Functions []Function
 	Inputs    [][]byte
+	// Adapt, if not nil, changes the Spec of a scenario and of its shadows.
+	Adapt func(scenario int, spec model.Spec) (model.Spec, error)
 }
 
 // A Function is a function of metrics. Without a Func it is the ratio of two.
@@ -78,7 +80,7 @@ type Law struct {
 // New checks a request and describes its scenarios.
 func New(r Request) (p *Plan, err error) {
 	p = &Plan{Request: r, Block: 1, MetricNamed: r.Metric != ""}
-	if p.Scenarios, err = newScenarios(r); err != nil {
+	if p.Scenarios, err = NewScenarios(r); err != nil {
 		return nil, err
 	}
 	p.Visible = len(p.Scenarios)
@@ -91,7 +93,7 @@ func New(r Request) (p *Plan, err error) {
 		}
 		for _, w := range s.Spec.Warnings {
 			if s.Group == 0 || !slices.Contains(p.Warnings, w) {
-				p.Warnings = append(p.Warnings, s.prefix()+w)
+				p.Warnings = append(p.Warnings, s.Prefix()+w)
 			}
 		}
 	}

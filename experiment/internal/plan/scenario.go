@@ -82,7 +82,8 @@ func (p *Plan) OutputColumns(scenario int) []part.Column {
 	return columns
 }
 
-func newScenarios(r Request) ([]*Scenario, error) {
+// NewScenarios names and describes the models of a request.
+func NewScenarios(r Request) ([]*Scenario, error) {
 	var scenarios []*Scenario
 	taken := map[string]bool{}
 	for i, m := range r.Models {
@@ -99,7 +100,7 @@ func newScenarios(r Request) ([]*Scenario, error) {
 		}
 		taken[s.Name] = true
 		var err error
-		if s.Spec, err = model.Describe(m); err != nil {
+		if s.Spec, err = r.describe(i, m); err != nil {
 			return nil, s.wrap(err)
 		}
 		if same := slices.IndexFunc(scenarios, s.isSame); same >= 0 {
@@ -108,6 +109,15 @@ func newScenarios(r Request) ([]*Scenario, error) {
 		scenarios = append(scenarios, s)
 	}
 	return scenarios, nil
+}
+
+// describe returns the Spec to run for a scenario's model, or for one of its shadows'.
+func (r Request) describe(scenario int, m model.Model) (model.Spec, error) {
+	spec, err := model.Describe(m)
+	if err != nil || r.Adapt == nil {
+		return spec, err
+	}
+	return r.Adapt(scenario, spec)
 }
 
 // isSame reports whether two scenarios are surely one system. Equal parameters do not show
@@ -153,15 +163,15 @@ func parametersOf(m model.Model) []part.Parameter {
 	return all
 }
 
-// prefix introduces a message about the scenario; one about the base needs none.
-func (s *Scenario) prefix() string {
+// Prefix introduces a message about the scenario; one about the base needs none.
+func (s *Scenario) Prefix() string {
 	if s.Name == Base {
 		return ""
 	}
 	return fmt.Sprintf("scenario %q: ", s.Name)
 }
 
-func (s *Scenario) wrap(err error) error { return fmt.Errorf("%s%w", s.prefix(), err) }
+func (s *Scenario) wrap(err error) error { return fmt.Errorf("%s%w", s.Prefix(), err) }
 
 func (s *Scenario) describe() part.Scenario {
 	d := part.Scenario{

@@ -19,7 +19,7 @@ type batcher struct {
 // newBatcher returns nil unless every scenario can be solved in batches.
 func newBatcher(w *worker) *batcher {
 	p := w.job.plan
-	if p.Law != nil || len(w.job.study.Sampled) > 0 || w.adjuster != nil {
+	if p.Law != nil || len(w.job.study.Sampled)+len(w.job.study.Grids()) > 0 || w.adjuster != nil {
 		return nil
 	}
 	b := &batcher{worker: w}

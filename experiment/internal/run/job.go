@@ -3,6 +3,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/desrun/desrun/experiment/internal/infer"
 	"github.com/desrun/desrun/experiment/internal/part"
 	"github.com/desrun/desrun/experiment/internal/plan"
+	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
 )
 
@@ -40,6 +42,7 @@ type Sample struct {
 	Scenario  int
 	Weight    float64
 	Outputs   []float64
+	Faults    []model.Fault
 }
 
 // Error reports a run that failed.
@@ -86,10 +89,7 @@ func (j *Job) Advance(ctx context.Context, p *part.Part, o Options) error {
 
 // Replay runs one unit alone, and returns its runs. If log is not nil the models trace their events to it.
 func (j *Job) Replay(ctx context.Context, unit int64, log *zerolog.Logger) ([]Sample, error) {
-	if unit < 0 || unit > part.MaxReps {
-		return nil, fmt.Errorf("there is no unit %d; they count from 0", unit)
-	}
-	w, err := j.newWorker(ctx, j.plan.Source)
+	w, err := j.workerFor(ctx, unit)
 	if err != nil {
 		return nil, err
 	}
@@ -103,4 +103,28 @@ func (j *Job) Replay(ctx context.Context, unit int64, log *zerolog.Logger) ([]Sa
 	}
 	t := w.do(ctx, unit, unit+1)
 	return t.runs, t.err
+}
+
+// Observe makes a unit's first run of each scenario, and visits its observations.
+func (j *Job) Observe(ctx context.Context, unit int64, visit func(scenario int, name string, time, value float64)) error {
+	w, err := j.workerFor(ctx, unit)
+	if err != nil {
+		return err
+	}
+	defer w.close()
+	for i, s := range w.scenarios[:j.plan.Visible] {
+		s.runner.SetView(model.View{Observe: func(name string, time, value float64) { visit(i, name, time, value) }})
+		if _, err := s.runner.Run(unit * j.study.Block); err != nil {
+			return cmp.Or(ctx.Err(), error(&Error{Unit: unit, Scenario: s.name, Err: err}))
+		}
+	}
+	return nil
+}
+
+// workerFor returns a worker for one unit alone.
+func (j *Job) workerFor(ctx context.Context, unit int64) (*worker, error) {
+	if unit < 0 || unit > part.MaxReps {
+		return nil, fmt.Errorf("there is no unit %d; they count from 0", unit)
+	}
+	return j.newWorker(ctx, j.plan.Source)
 }

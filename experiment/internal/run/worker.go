@@ -24,6 +24,7 @@ type worker struct {
 	keepRuns                  int64     // those with lower numbers are handed back
 	adjuster                  *adjuster // nil if the study has no measured risks
 	tracks                    []track
+	faults                    []part.Fault // of the unit in hand
 	rows                      []float64
 	values, gathered, scratch []float64
 	out                       outcome // of the range in hand
@@ -47,6 +48,7 @@ type scenarioWorker struct {
 	sampler
 	fills      []controlFill
 	companions []companionWorker
+	binners    []*binner
 	last       *model.Run // the latest run
 	weight     float64    // and its weight
 }
@@ -77,6 +79,7 @@ func (j *Job) newWorker(ctx context.Context, source func(*plan.Scenario, randstr
 	for i, s := range p.Scenarios {
 		own, extra := source(s, j.purpose), source(s, j.purpose.Sub("companion"))
 		sw := &scenarioWorker{sampler: newSampler(s.Name, s.Spec, own)}
+		sw.observe(i, j.study.Grids())
 		for k, set := range s.Controls {
 			if columns := j.bindings[i].controls[k]; isUsed(columns) {
 				sw.fills = append(sw.fills, controlFill{set.NewFill(), set.Columns, columns, areAdjacent(columns)})
@@ -119,6 +122,7 @@ func (w *worker) do(ctx context.Context, first, end int64) outcome {
 		w.rows = slices.Grow(w.rows[:0], n*width)[:n*width]
 		clear(w.rows)
 		w.dropTracked() // of a unit that failed
+		w.dropNoted()
 		if !w.fillInBatches(first) {
 			n = w.fillRows(ctx, first, n)
 		}
@@ -171,7 +175,7 @@ func (w *worker) fillRows(ctx context.Context, first int64, n int) (done int) {
 }
 
 func (w *worker) fillRow(unit int64, row []float64) error {
-	block := w.job.study.Block
+	block, noted := w.job.study.Block, false
 	if w.adjuster != nil {
 		clear(w.adjuster.excess)
 	}
@@ -184,12 +188,15 @@ func (w *worker) fillRow(unit int64, row []float64) error {
 			if err := w.addRun(row, i, run, weight); err != nil {
 				return &Error{Unit: unit, Scenario: s.name, Err: err}
 			}
-			s.last, s.weight = run, weight
+			if s.last, s.weight = run, weight; len(s.binners)+len(run.Faults()) > 0 {
+				w.noteRun(i, unit)
+				noted = true
+			}
 			if i < w.job.plan.Visible && len(w.job.study.Sampled) > 0 {
 				w.addSamples(i, run, weight)
 			}
 			if i < w.job.plan.Visible && number < w.keepRuns {
-				w.out.runs = append(w.out.runs, Sample{Unit: unit, Run: number, Scenario: i, Weight: weight, Outputs: slices.Clone(run.Outputs())})
+				w.out.runs = append(w.out.runs, Sample{Unit: unit, Run: number, Scenario: i, Weight: weight, Outputs: slices.Clone(run.Outputs()), Faults: slices.Clone(run.Faults())})
 			}
 		}
 		if w.adjuster != nil {
@@ -206,7 +213,9 @@ func (w *worker) fillRow(unit int64, row []float64) error {
 	if w.adjuster != nil {
 		w.adjuster.adjust(row, float64(block))
 	}
-	w.keepTracked()
+	if w.keepTracked(); noted {
+		w.keepNoted(unit)
+	}
 	return nil
 }
 
