@@ -154,14 +154,14 @@ func (in *inference) tailWarning(f finding) string {
 		runs, advice = min(runs, mostRunsOfSets), "larger point sets do not help, but more sets do"
 	}
 	streams := in.longTails(f.of, skewOfLaw*math.Sqrt(runs))
-	switch {
+	switch skew := math.Abs(f.fit.skews[0]); {
 	case len(streams) > 0 && f.Metric == s.Metric:
 		return "%s: stream " + someOf(streams) + " is too skewed for so few runs to have met its tail, so the interval may be too narrow; " + advice
-	case !(math.Abs(f.fit.skews[0]) > lastingSkew) || !in.hasHeavyTail(f):
-	case in.part.Runs() >= runsToTellTails:
+	case !(skew > lastingSkew/2) || !in.hasHeavyTail(f):
+	case skew > lastingSkew && in.part.Runs() >= runsToTellTails:
 		return warnHeavyTail + adviceHeavyTail
 	case in.isAim(f.of):
-		return "%s: the runs have a long tail that so few cannot show, so the interval may be too narrow; " + advice
+		return "%s: the runs have a long tail, so the interval may be too narrow; " + advice
 	}
 	return ""
 }
