@@ -171,9 +171,11 @@ func (in *inference) skewWarning(f finding) string {
 	if in.isAim(f.of) {
 		limit = skewOfAim
 	}
-	if f.fit.marginDominates { // what the controls leave is then too small to count, but they may fail in an unseen tail
-		skew = math.Abs(f.fit.skews[0]) / 1.5
+	if f.fit.marginDominates { // what the controls leave is then too small to count
+		skew = 0
 	}
+	const unexplained = 0.85 // controls that suit the runs so far may fail in the rest of the tail
+	skew = max(skew, unexplained*math.Abs(f.fit.skews[0]))
 	// A few point sets often look skewed by chance, and just when their interval is widest.
 	if skew > limit && in.study.Block < largeBlock {
 		return warnSkew
