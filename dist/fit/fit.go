@@ -237,7 +237,7 @@ func (f *family) fit(o observations) (Fit, error) {
 	case f.estimateCensored != nil:
 		args = f.estimateCensored(f, o)
 	default:
-		return Fit{}, errors.New("it is not fitted to censored values")
+		return Fit{}, errors.New("some values are censored")
 	}
 	args, logLikelihood := f.shorten(args, o)
 	d := f.build(args)

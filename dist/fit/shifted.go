@@ -59,21 +59,15 @@ func less(data []float64, shift float64) []float64 {
 // the first local maximum on the way there. Without one it is the farthest shift,
 // which is 0 for data that are not negative.
 func findShift(f *family, data []float64) float64 {
-	const mostValues, halvings = 5000, 24
-	sorted := slices.Sorted(slices.Values(data))
-	least, farthest := sorted[0], 16*(sorted[len(sorted)-1]-sorted[0])
+	const halvings = 24
+	least := slices.Min(data)
+	farthest := 16 * (slices.Max(data) - least)
 	if least >= 0 {
 		farthest = min(farthest, least)
 	}
-	if n := len(sorted); n > mostValues { // evenly spaced quantiles stand in for them
-		for i := range mostValues {
-			sorted[i] = sorted[(2*i+1)*n/(2*mostValues)]
-		}
-		sorted = sorted[:mostValues]
-	}
 	shiftAt := func(halved float64) float64 { return least - farthest*math.Exp2(-halved) }
 	profile := func(halved float64) float64 {
-		rest := less(sorted, shiftAt(halved))
+		rest := less(data, shiftAt(halved))
 		return f.logLikelihood(f.estimate(rest), rest)
 	}
 	before := profile(0)
@@ -91,7 +85,7 @@ func findShift(f *family, data []float64) float64 {
 func maximise(f func(float64) float64, lo, hi float64) float64 {
 	const ratio = math.Phi - 1
 	a, b := hi-ratio*(hi-lo), lo+ratio*(hi-lo)
-	for fa, fb := f(a), f(b); hi-lo > 1e-5; {
+	for fa, fb := f(a), f(b); hi-lo > 1e-4; {
 		if fa >= fb {
 			hi, b, fb = b, a, fa
 			a = hi - ratio*(hi-lo)
