@@ -105,10 +105,14 @@ func (b *body) endsAt(start, end int) bool {
 	if i < 0 {
 		return start > b.lastValue && len(b.columns) > 1 && !b.layout.Named && !slices.ContainsFunc(b.rows[start:], hasNumber)
 	}
-	r := block[i]
+	r, first := block[i], block[0].filled()
+	if !b.layout.Named && b.layout.Needs != nil && i > 0 && isWord(first[0]) && !isComment(block[0]) && !b.isTotal(block[0]) &&
+		!b.repeatsHeader(block[0]) && !mentions(first[0], headers.Weekdays) { // the block has a title of its own
+		return true
+	}
 	if b.layout.Named {
 		label := r.filled()[0]
-		if strings.HasSuffix(label, ":") || mentions(label, headers.Summaries) && !b.isLinked(r, start) || mentions(label, "criticalpath") {
+		if strings.HasSuffix(label, ":") || mentions(label, headers.Summaries) && !b.isLinked(r, start) || mentions(label, headers.Paths) {
 			return true
 		}
 		if b.isLinked(r, start) {

@@ -34,7 +34,7 @@ func (t *Table) censoring(value *Column) (censored func(Row) bool) {
 			continue
 		}
 		say := t.Warnf
-		if certain || value.Mentions("patience") {
+		if certain || value.Mentions(headers.Patience) {
 			say = t.Notef
 		}
 		say("where column %s is %s, the value is taken as censored: only known to be exceeded; --column %s=HEADER confirms that, and --column %s= takes every value as exact",

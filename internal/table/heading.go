@@ -177,26 +177,26 @@ func (t *Table) checkUnits() {
 // padded returns the first of the names that key is, with only filler words
 // around it, or -1.
 func padded(key string, names, filler []string) int {
-	if key == "" {
-		return -1
-	}
-	best := slices.IndexFunc(names, func(name string) bool {
-		rest, ok := strings.CutPrefix(key, name)
-		return ok && isFiller(rest, filler)
-	})
-	for _, word := range filler {
-		if rest, ok := strings.CutPrefix(key, word); ok {
-			if i := padded(rest, names, filler); i >= 0 && (best < 0 || i < best) {
-				best = i
+	// before[i] says that key[:i] is all filler, and after[i] that key[i:] is.
+	before, after := make([]bool, len(key)+1), make([]bool, len(key)+1)
+	before[0], after[len(key)] = true, true
+	for i := range len(key) {
+		end := len(key) - i
+		for _, word := range filler {
+			if before[i] && strings.HasPrefix(key[i:], word) {
+				before[i+len(word)] = true
+			}
+			if after[end] && strings.HasSuffix(key[:end], word) {
+				after[end-len(word)] = true
 			}
 		}
 	}
-	return best
-}
-
-func isFiller(s string, filler []string) bool {
-	return s == "" || slices.ContainsFunc(filler, func(word string) bool {
-		rest, ok := strings.CutPrefix(s, word)
-		return ok && isFiller(rest, filler)
+	return slices.IndexFunc(names, func(name string) bool {
+		for i := range len(key) {
+			if before[i] && strings.HasPrefix(key[i:], name) && after[i+len(name)] {
+				return true
+			}
+		}
+		return false
 	})
 }

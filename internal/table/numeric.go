@@ -123,7 +123,8 @@ func (t *Table) useHeader(top []Row, header, width int) error {
 	}
 	candidates := t.sheet.headerRows(top)
 	row := candidates[slices.IndexFunc(candidates, func(r Row) bool { return r.Number == top[header].Number })]
-	if width > 2 && len(row.filled()) == 1 && row.text(0) != "" && t.sep != spaces {
+	overGrid := width > 2 && header+1 < len(top) && top[header+1].text(1) != ""
+	if overGrid && len(row.filled()) == 1 && row.text(0) != "" && t.sep != spaces {
 		t.setHeader(Row{Number: row.Number}, widest(top))
 		return nil
 	}

@@ -79,16 +79,19 @@ func (t *Table) sampleColumns(pool bool) ([]*Column, error) {
 		return c.dismissed || !c.IsNumeric() || (c.role.Name != "" || c.isRuledOut()) && c.holdsFlags()
 	})
 	// Without a header, two columns between commas may be one with decimal commas.
-	ambiguous := !t.hasHeader() && t.sep == ',' && len(columns) == 2 && shownMark(t.Rows, columns) != '.'
-	if rest := slices.DeleteFunc(slices.Clone(columns), (*Column).labelsRows); len(rest) > 0 && !ambiguous {
-		columns = rest
+	if t.hasHeader() || t.sep != ',' || len(columns) > 2 || shownMark(t.Rows, columns) == '.' {
+		for _, isOther := range []func(*Column) bool{(*Column).CountsRows, (*Column).datesRows, (*Column).liesBeside} {
+			if rest := slices.DeleteFunc(slices.Clone(columns), isOther); len(rest) > 0 {
+				columns = rest
+			}
+		}
 	}
 	switch {
 	case len(columns) == 0 && len(t.columns) == 1:
 		return t.columns, nil
 	case len(columns) == 0:
 		return nil, t.Errorf("no column holds a sample of numbers; choose one with --column value=HEADER")
-	case len(columns) == 1 || pool || !t.hasHeader() && !ambiguous && areAlike(columns):
+	case len(columns) == 1 || pool || !t.hasHeader() && len(columns) > 2 && areAlike(columns):
 		return columns, nil
 	case !t.hasHeader():
 		return nil, t.Errorf("there are %d columns of numbers and no header; choose one with --column value=%d, or all with --column 'value=*' "+
@@ -97,10 +100,15 @@ func (t *Table) sampleColumns(pool bool) ([]*Column, error) {
 	return nil, t.Errorf("%s all hold numbers; choose one with --column value=HEADER, or all with --column 'value=*'", Labels(columns))
 }
 
-// labelsRows reports whether the column numbers the rows, or says when they were observed.
-func (c *Column) labelsRows() bool {
-	return c.CountsRows() || c.Is(headers.Calendar+" id", headers.Entities+" "+headers.EntityFiller) &&
+// datesRows reports whether the column holds ids, or says when the rows were observed.
+func (c *Column) datesRows() bool {
+	return c.Is(headers.Calendar+" id", headers.Entities+" "+headers.EntityFiller) &&
 		!slices.ContainsFunc(c.table.Rows, func(r Row) bool { return strings.ContainsAny(c.Text(r), ".,") })
+}
+
+// liesBeside reports whether the column is beyond the header, as a summary beside the sample is.
+func (c *Column) liesBeside() bool {
+	return c.table.hasHeader() && c.index >= len(c.table.header.cells)
 }
 
 // areAlike reports whether the columns could be parts of one sample: their ranges overlap,
@@ -160,7 +168,7 @@ func (t *Table) readColumn(c *Column) (s Sample, err error) {
 	if c.Is(headers.Frequencies, "") {
 		t.Warnf("column %s is taken as the observations; if it says how often each value was seen, write each value that many times", c.Label())
 	}
-	s.IsMeasurement = c.Unit != "" && !c.Mentions("per") || c.Mentions(headers.Times) || t.Column("unit") != nil
+	s.IsMeasurement = c.Unit != "" && !c.Mentions(headers.Rates) || c.Mentions(headers.Times) || t.Column("unit") != nil
 	err = s.read(t, []*Column{c}, t.censoring(c))
 	s.IsCount = !s.IsMeasurement && c.Mentions(headers.Counts)
 	return s, err

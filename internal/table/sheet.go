@@ -153,7 +153,7 @@ func (s sheet) fillMerged(rows []Row) map[int]bool {
 }
 
 // headerRows returns the top rows in the order to try them as a header. Where two
-// are merged in part, the lower comes first, with its gaps filled from above.
+// are merged in part, the lower comes first, joined with the upper.
 func (s sheet) headerRows(top []Row) []Row {
 	if s.merged == nil {
 		return top
@@ -166,16 +166,28 @@ func (s sheet) headerRows(top []Row) []Row {
 	var order []Row
 	for i, r := range top {
 		if i+1 < len(top) && !hasNumber(filled[i+1]) && !isUnitsRow(top[i+1]) && !slices.Equal(filled[i+1].cells, top[i+1].cells) {
-			for column, cell := range r.cells {
-				if filled[i+1].text(column) == "" {
-					filled[i+1].set(column, cell)
-				}
-			}
-			order = append(order, filled[i+1])
+			order = append(order, joinHeaders(r, filled[i+1]))
 		}
 		order = append(order, r)
 	}
 	return order
+}
+
+// joinHeaders fills the gaps of the lower row from the upper, and passes down a unit
+// such as that of "Duration (days)" to the columns that it spans.
+func joinHeaders(upper, lower Row) Row {
+	var unit Unit
+	for i := range max(len(upper.cells), len(lower.cells)) {
+		if upper.text(i) != "" {
+			unit = parseHeading(upper.text(i)).unit
+		}
+		if lower.text(i) == "" {
+			lower.set(i, upper.raw(i))
+		} else if unit != "" && parseHeading(lower.text(i)).unit == "" {
+			lower.set(i, fmt.Sprintf("%s (%s)", lower.text(i), unit))
+		}
+	}
+	return lower
 }
 
 func (t *Table) fillMerged(rows []Row) {

@@ -15,6 +15,11 @@ import (
 // group sorts the rows of any table but a samples file into scenarios and runs.
 func (r *results) group() error {
 	r.releaseFalseRoles()
+	for _, c := range r.Spare() {
+		if c.Is(headers.Measures, "name") && !c.IsNumeric() && isGrouping(c) {
+			return r.Errorf("column %s names several results (%s); choose one with --where COLUMN=VALUE", c.Label(), textutil.QuoteAll(table.Distinct(c.Texts())))
+		}
+	}
 	var runs []string
 	if c := r.Column(runColumn); c != nil {
 		runs = c.Texts()

@@ -10,18 +10,24 @@ const (
 	EntityFiller textutil.Words = "id no nr num number # index idx"
 	// Runs head a column that names or numbers the runs of a simulation.
 	Runs textutil.Words = "run replication rep replicate replica repetition trial iteration simulation sim seed randomseed"
+	// Measures head a column that says which result a row holds.
+	Measures textutil.Words = "metric measure variable kpi statistic indicator key"
 	// Bases name the scenario with which the others are compared, if it is not the first.
 	Bases textutil.Words = "base baseline basecase current control default asis statusquo"
 	// Clocks head a column that says when a row happened.
 	Clocks textutil.Words = "t time clock now simtime timestamp step day week hour customer job start end starttime endtime " +
 		"arrival arrivaltime arrived departure departuretime finishtime exittime entrytime"
 	// Calendar words head a column that says when an observation was made.
-	Calendar = calendar + " hour interval"
+	Calendar = calendar + " hour"
 
 	// Times, anywhere in a sample's header, say that whole numbers are rounded measurements.
 	Times textutil.Words = "time times duration wait waiting delay patience service talk handle aht length weight size age life lifetime"
 	// Counts, anywhere in a sample's header, say that whole numbers are counts.
 	Counts textutil.Words = "count counts number num n calls arrivals customers orders demand defects failures events items quantity qty"
+	// Rates say that a unit of time in a header is not the quantity's own.
+	Rates textutil.Words = "per"
+	// Patience names a time that an answer cuts short.
+	Patience textutil.Words = "patience"
 	// Frequencies head a column that says how often a value was seen.
 	Frequencies textutil.Words = "frequency frequencies freq"
 	// Services, anywhere in a sample's header, name a time that an answer does not cut short.

@@ -44,8 +44,10 @@ const (
 	// Statistics label a summary only at the foot: elsewhere they may be data.
 	Statistics textutil.Words = "sum average averages avg mean median stdev stddev sd count overall summary min max minimum maximum"
 	// Summaries, anywhere in a label after a blank row, begin a summary below rows that have names.
-	Summaries textutil.Words = "criticalpath projectduration projectlength projecttime projectvariance totalduration totaltime " +
+	Summaries textutil.Words = "projectduration projectlength projecttime projectvariance totalduration totaltime " +
 		"expectedduration expectedtime completiontime makespan standarddeviation stddev probability zscore"
+	// Paths are the same, but may be followed by the names of rows.
+	Paths textutil.Words = "criticalpath"
 	// Weekdays head the columns of a grid.
 	Weekdays textutil.Words = "mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday"
 	// NoteSheets name a sheet that holds no input.
