@@ -49,7 +49,7 @@ func (j *Job) Fingerprint(ctx context.Context) (string, error) {
 		return "", err
 	}
 	s, h := *j.described, sha256.New()
-	fmt.Fprintln(h, s.StoppingRule(), s.QuantileList(), s.Fitted.AppendMoments(nil))
+	fmt.Fprintf(h, "%s %s %v\n", s.StoppingRule(), s.QuantileList(), s.Fitted.AppendMoments(nil))
 	s.Size, s.Presentation = part.Size{Block: s.Block}, part.Presentation{}
 	s.Level, s.Quantiles, s.MetricNamed, s.PilotRuns, s.PilotWork = 0, nil, false, 0, 0
 	s.Scenarios = convert(s.Scenarios, func(s part.Scenario) part.Scenario {

@@ -51,7 +51,8 @@ func (p *Pilot) Picture(ctx context.Context, spec model.Spec, runs int, length, 
 		}
 	}
 	c, err := p.follow(ctx, "figures", spec, length/(points+0.5), points, observe, func(t tally) bool {
-		return t.runs < runs && (t.runs < fewestRuns || t.work < mostWork)
+		shown := length > 0 || len(kept) > 0 // else the model has no clock and no observations
+		return shown && t.runs < runs && (t.runs < fewestRuns || t.work < mostWork)
 	})
 	if err != nil {
 		return picture, err

@@ -8,8 +8,7 @@ import (
 )
 
 // A pilot's noise hides all but the first and largest part of the start's effect, so the
-// warm-up is a multiple of what is seen. In an M/M/1 queue at any load either rule leaves
-// a bias of less than 0.1% in the mean wait over the measured time.
+// warm-up is a multiple of what is seen.
 const (
 	timesRise   = 4  // of the time for which the average over runs differs clearly from its later level
 	timesMemory = 10 // of the time in which a run's correlation with its own past halves

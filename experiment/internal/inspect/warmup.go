@@ -13,6 +13,8 @@ import (
 const (
 	warmupRuns   = 32
 	warmupPoints = 256
+	// Where there is room, a steady run's warm-up is this much longer than the pilot asks, since that may be too little by chance.
+	margin = 1.5
 	// A steady run measures this many times its warm-up.
 	timesMeasured = 4
 	// A pilot's runs grow to this many events, or to 16 times the model's own.
@@ -101,7 +103,7 @@ func (p *Pilot) Steady(ctx context.Context, spec model.Spec) (Choice, error) {
 		}
 		switch grows := c.growing >= warmupRuns*3/4; {
 		case s.warmup <= length/2 && !grows:
-			if choice.Warmup = rounded(s.warmup, math.Ceil); s.cycling != nil {
+			if choice.Warmup = min(rounded(margin*s.warmup, math.Ceil), choice.Limit/2); s.cycling != nil {
 				choice.Warnings = append(choice.Warnings, fmt.Sprintf(
 					"%v rises and falls at the same times in every run, so the estimates are averages over the measured time, and hold in the long run only if that is a whole number of cycles", s.cycling))
 			}

@@ -110,7 +110,7 @@ func (s *Study) termFits(t Term) bool {
 func (s *Study) linkEstimand(e *Estimand) bool {
 	n, known := map[Form]int{Sum: len(e.Scale), Ratio: 2, Coded: len(e.Terms)}[e.Form]
 	if !known || n == 0 || len(e.Terms) != n || !within(e.Group, len(s.Groups)) || !within(e.Scenario, s.Visible()) ||
-		e.Rivals != nil && !(within(e.Rivals[0], s.Visible()) && within(e.Rivals[1], e.Rivals[0])) {
+		e.Rivals != nil && (!within(e.Rivals[0], s.Visible()) || !within(e.Rivals[1], e.Rivals[0])) {
 		return false
 	}
 	g := &s.Groups[e.Group]
@@ -118,7 +118,7 @@ func (s *Study) linkEstimand(e *Estimand) bool {
 		t.At = make([]int, len(t.Columns))
 		for k, column := range t.Columns {
 			t.At[k] = slices.Index(g.Outputs, column)
-			if at, ok := s.adjusted[column]; e.Adjusted && !(ok && slices.Contains(g.Outputs, s.Adjustments[at].To)) {
+			if at, ok := s.adjusted[column]; e.Adjusted && (!ok || !slices.Contains(g.Outputs, s.Adjustments[at].To)) {
 				return false
 			}
 		}

@@ -94,7 +94,8 @@ func (l *layout) assignGroups() {
 		if l.wantsControls(e) && g.Folds > 1 {
 			g.Controls = l.controlsOf(e.Scenarios())
 		}
-		key, known := fmt.Sprint(g.Controls), false
+		key := fmt.Sprint(g.Controls)
+		var known bool
 		if e.Group, known = shared[key]; !known || len(g.Controls) == 0 || len(l.Groups[e.Group].Outputs) >= groupOutputs {
 			e.Group = l.addGroup(g)
 			shared[key] = e.Group
