@@ -94,6 +94,7 @@ var layers = map[string]string{
 	"run":     "randstream model internal/vec internal/batch part plan infer",
 	"risk":    "dist randstream model part plan",
 	"format1": "model part plan run",
+	"inspect": "model randstream stats part",
 }
 
 func TestTheLayersOfExperimentImportOneWay(t *testing.T) {
