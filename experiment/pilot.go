@@ -18,8 +18,12 @@ type Pilot struct {
 	Scenario int
 	// Wrap, if not nil, changes the uniforms.
 	Wrap func(randstream.Source) randstream.Source
+	// Prepare, if not nil, receives the runner before its first run.
+	Prepare func(*model.Runner)
 	// Visit receives each finished run, in order.
 	Visit func(*model.Run)
+	// Enough, if not nil, is asked after each Visit, and ends the pilot early by returning true.
+	Enough func() bool
 }
 
 // Pilot makes a pilot's runs.
@@ -37,6 +41,9 @@ func (p *Plan) Pilot(ctx context.Context, pilot Pilot) (err error) {
 		return err
 	}
 	defer runner.Close()
+	if pilot.Prepare != nil {
+		pilot.Prepare(runner)
+	}
 	runner.Streams().PanicWhenDone(ctx)
 	defer func() {
 		if ctx.Err() != nil && recover() != nil { // Visit may read the streams too
@@ -51,7 +58,10 @@ func (p *Plan) Pilot(ctx context.Context, pilot Pilot) (err error) {
 		if err != nil {
 			return &RunError{Unit: i, Pilot: pilot.Label, Err: err}
 		}
-		pilot.Visit(run)
+		if pilot.Visit(run); pilot.Enough != nil && pilot.Enough() {
+			pilot.Runs = int(i) + 1
+			break
+		}
 	}
 	p.pilotRuns += int64(pilot.Runs)
 	share := 1 / float64(len(p.inner.Scenarios))

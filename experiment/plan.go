@@ -177,6 +177,15 @@ func (p *Plan) AddControls(scenario int, controls []Control, newFill func() func
 	s.Controls = append(s.Controls, &plan.ControlSet{Columns: columns, NewFill: newFill})
 }
 
+// AddStateControls is like AddControls, for controls that follow a run while it is made.
+// Each worker passes its runner of the scenario to newFill. They depend on the
+// scenario's own state, so no other scenario's stand in for them.
+func (p *Plan) AddStateControls(scenario int, controls []Control, newFill func(*model.Runner) func(run *model.Run, controls []float64)) {
+	p.AddControls(scenario, controls, nil)
+	sets := p.inner.Scenarios[scenario].Controls
+	sets[len(sets)-1].Follow = newFill
+}
+
 // AddCompanion adds a companion to a scenario.
 func (p *Plan) AddCompanion(scenario int, c Companion) error {
 	spec, err := model.Describe(c.Model)

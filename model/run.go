@@ -26,6 +26,8 @@ type Run struct {
 	usage    []Usage
 	state    state
 	exposed  []exposed
+
+	stateWanted bool // see [Runner.FollowState]
 }
 
 // Stream returns the stream of that name. Look it up once, outside hot loops.

@@ -60,6 +60,17 @@ func (r *Run) Expose(name, quantity string, value func() float64) {
 	r.exposed = append(r.exposed, exposed{Variable{name, quantity}, value, -1})
 }
 
+// StateWanted reports whether the runner may read the state as draws are made. A model
+// can skip [Run.Expose] otherwise, or take its draws in blocks.
+func (r *Run) StateWanted() bool { return r.stateWanted }
+
+// FollowState returns the Run that all later runs use, so that its state can be read as they
+// draw. The variables are as in a [View], and take the place of any View's from now on.
+func (r *Runner) FollowState(variables []Variable) *Run {
+	r.run.stateWanted, r.run.state, r.run.kernels = true, newState(variables), nil
+	return &r.run
+}
+
 // State returns the present value of each of [Run.Variables]. It may be called at any
 // moment of a run, and the result is valid until the next call. Its time is in
 // proportion to the number of resources and of pending events.
@@ -67,7 +78,7 @@ func (r *Run) State() []float64 {
 	s := &r.state
 	clear(s.values)
 	for _, w := range r.kernels {
-		if w.ran || w.kernel.Events() == 0 { // else it is left from the last run
+		if w.kernel != nil && (w.ran || w.kernel.Events() == 0) { // else it is released, or left from the last run
 			w.view.AddState(&s.values)
 		}
 	}

@@ -26,7 +26,9 @@ func (r *Runner) SetView(v View) {
 	if !(v.Every > 0) {
 		v.Sample = nil
 	}
-	r.run.view, r.run.state = v, newState(v.Variables)
+	if r.run.view = v; !r.run.stateWanted {
+		r.run.state = newState(v.Variables)
+	}
 	r.run.kernels = nil // new watchers, so that kernels ask for positions again
 }
 

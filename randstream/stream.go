@@ -44,6 +44,7 @@ type Stream struct {
 	slot       int // its place among the one-draw streams, or -1
 	spec       Spec
 	set        *Set
+	first      *firstReads // nil unless OnFirstRead was called
 }
 
 // Spec returns the stream's declaration. Its Dist is never nil.
@@ -79,7 +80,7 @@ func (s *Stream) NextBlock(n int) []float64 {
 		s.last += n
 		return s.x[j : j+n]
 	}
-	if s.set.watch != nil || n == 0 {
+	if s.set.watch != nil || s.first != nil || n == 0 {
 		_, x := s.spare(n)
 		for i := range x {
 			x[i] = s.Next()
@@ -152,10 +153,14 @@ func (s *Stream) History(first int) (uniforms, variates []float64) {
 	if s.slot >= 0 && len(s.x) == 0 && s.set.watch == nil {
 		s.load(0, 0)
 	}
-	if j := first - s.base; j >= 0 && j+n <= len(s.x) {
-		return s.u[j : j+n], s.x[j : j+n]
+	u, x := s.u, s.x
+	if s.first != nil {
+		u, x, s.first.shown = s.bufU, s.bufX, s.Used()
 	}
-	u, x := s.spare(n)
+	if j := first - s.base; j >= 0 && j+n <= len(x) {
+		return u[j : j+n], x[j : j+n]
+	}
+	u, x = s.spare(n)
 	s.generate(u, x, Address{Index: first}, AlongIndex)
 	return u, x
 }
@@ -179,6 +184,9 @@ func (s *Stream) miss(i int, sequential bool) (u, x float64) {
 	if i < 0 || s.set.watch != nil {
 		// A watched stream holds nothing, so that every read comes this way.
 		return s.single(Read{Stream: s.spec.Name, Index: i, Sequential: sequential})
+	}
+	if s.first != nil {
+		return s.report(i)
 	}
 	s.load(i, i)
 	return s.u[i-s.base], s.x[i-s.base]
@@ -243,6 +251,9 @@ func (s *Stream) generate(u, x []float64, at Address, along Axis) {
 func (s *Stream) rewind() {
 	if s.spec.Draws == 0 {
 		s.expect = s.Used()
+	}
+	if s.first != nil {
+		s.first.read, s.first.shown = s.first.read[:0], 0
 	}
 	s.base, s.last, s.reach = 0, -1, 0
 	s.x, s.u = s.x[:0], s.u[:0]

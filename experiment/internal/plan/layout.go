@@ -165,9 +165,9 @@ func (l *layout) controlsOf(scenarios []int) []int {
 		}
 	}
 	seen := map[*ControlSet]bool{}
-	addSets := func(s *Scenario, candidates bool) {
+	addSets := func(s *Scenario, shared bool) {
 		for _, set := range s.Controls {
-			if seen[set] || candidates != slices.ContainsFunc(set.Columns, func(c part.Column) bool { return c.Tier > 0 }) {
+			if seen[set] || shared != set.isShared() {
 				continue
 			}
 			if _, ok := l.controls[set]; !ok {

@@ -37,6 +37,20 @@ type Scenario struct {
 type ControlSet struct {
 	Columns []part.Column
 	NewFill func() func(*model.Run, []float64)
+	Follow  func(*model.Runner) func(*model.Run, []float64) // in place of NewFill, for controls of the state
+}
+
+// FillFor returns the function that computes the controls after each of a runner's runs.
+func (c *ControlSet) FillFor(runner *model.Runner) func(*model.Run, []float64) {
+	if c.Follow != nil {
+		return c.Follow(runner)
+	}
+	return c.NewFill()
+}
+
+// isShared reports whether the set also serves other scenarios that draw the same uniforms.
+func (c *ControlSet) isShared() bool {
+	return c.Follow == nil && slices.ContainsFunc(c.Columns, func(c part.Column) bool { return c.Tier > 0 })
 }
 
 // A Companion is a second model that gives controls. Package experiment documents its fields.

@@ -81,8 +81,8 @@ func (j *Job) newWorker(ctx context.Context, source func(*plan.Scenario, randstr
 		sw := &scenarioWorker{sampler: newSampler(s.Name, s.Spec, own)}
 		sw.observe(i, j.study.Grids())
 		for k, set := range s.Controls {
-			if columns := j.bindings[i].controls[k]; isUsed(columns) {
-				sw.fills = append(sw.fills, controlFill{set.NewFill(), set.Columns, columns, areAdjacent(columns)})
+			if columns := j.bindings[i].controls[k]; isUsed(columns) && err == nil {
+				sw.fills = append(sw.fills, controlFill{set.FillFor(sw.runner), set.Columns, columns, areAdjacent(columns)})
 			}
 		}
 		for k, c := range s.Companions {
