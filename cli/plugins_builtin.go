@@ -19,7 +19,7 @@ func builtInPlugins() []PluginFlags {
 }
 
 func autoFlags(f *pflag.FlagSet) PluginBuilder {
-	f.Bool("auto", false, "try the techniques on a pilot, and use the best")
+	f.Bool("auto", false, "choose the techniques: controls, and others where a trial shows a gain")
 	return func() (experiment.Plugin, error) { return vr.Auto{}, nil }
 }
 

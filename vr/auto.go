@@ -12,24 +12,31 @@ import (
 )
 
 const (
-	// A trial takes this share of the runs, within bounds, so that all of them
-	// together take about a tenth.
-	trialShare              = 64
-	leastTrial, mostTrial   = 64, 8192
-	fewestRunsForTrials     = 8 * leastTrial
-	trialUnits              = 32
-	worthAdding             = 1.25 // a trial's factor is rough, so a technique must gain clearly
+	// A trial takes this share of the runs, within bounds.
+	trialShare            = 64
+	leastTrial, mostTrial = 64, 8192
+	trialUnits            = 32
+	worthAdding           = 1.25 // a trial's factor is rough, so a technique must gain clearly
+
+	// Smaller studies cannot pay for the pilot of the controls, for a search for a rare
+	// event, and for trials of the other techniques.
+	fewestRunsForPilot, fewestRunsForEvents, fewestRunsForTrials = 100, 512, 4096
+
 	fewestEventsToJudgeByIt = 20
 )
 
-// Auto tries the techniques that apply on a short pilot, and uses the combination
-// with the best predicted efficiency for the study's Metric, or none. Its notes say
-// why, and which flags repeat the choice. The pilot has draws of its own and counts
-// within the study's Reps. Other plugins of the study are kept, and built upon.
+// Auto starts from what nearly always helps: [Controls], and [CRN] in a comparison. Where the
+// study is large enough to pay for trials and the model's shape suggests another technique, it
+// tries those too, and uses the combination with the best predicted efficiency for the study's
+// Metric. Its notes say why, and which flags repeat the choice. Trials have draws of their own
+// and count within the study's Reps. Other plugins of the study are kept, and built upon.
 //
-// Efficiency is the variance-reduction factor over the time of a run. Times come
-// from the model's declared Cost, so the choice is the same for the same seed.
+// Efficiency is the variance-reduction factor over the time of a run. Times come from the
+// model's declared Cost, or else its events and draws, so the choice is the same for the same seed.
 type Auto struct{}
+
+// Method implements [experiment.Method].
+func (Auto) Method() (version int, settings string) { return 2, "" }
 
 // Name implements [experiment.Plugin].
 func (Auto) Name() string { return "auto" }
@@ -52,10 +59,15 @@ type choice struct {
 	Points    int      `json:"points"` // of a point set; 0 to leave them to the plugin
 	Reps      int64    `json:"reps"`   // what the pilot leaves of them; 0 if there is no limit
 	PilotReps int64    `json:"pilot_reps"`
+	Linear    bool     `json:"linear,omitempty"` // the controls are
 }
 
 func (c choice) apply(plan *experiment.Plan) error {
-	known := []experiment.Plugin{CRN{}, Antithetic{}, Controls{}, RQMC{Points: c.Points}, Multifidelity{}, Importance{}}
+	var controls Controls
+	if c.Linear {
+		controls.Automatic = Linear
+	}
+	known := []experiment.Plugin{CRN{}, Antithetic{}, controls, RQMC{Points: c.Points}, Multifidelity{}, Importance{}}
 	var plugins []experiment.Plugin
 	for _, name := range c.Plugins {
 		i := slices.IndexFunc(known, func(p experiment.Plugin) bool { return p.Name() == name })
@@ -85,31 +97,39 @@ func (c choice) apply(plan *experiment.Plan) error {
 func (a Auto) choose(ctx context.Context, plan *experiment.Plan) (choice, error) {
 	study := plan.Study()
 	s := search{
-		plan: plan, runs: floorPower(min(max(plan.Reps()/trialShare, leastTrial), mostTrial)),
+		plan: plan, size: plan.Reps(), base: 1,
 		given: slices.DeleteFunc(slices.Clone(study.Plugins), func(p experiment.Plugin) bool { return p.Name() == a.Name() }),
 	}
-	var start []experiment.Plugin
 	if len(study.Versus) > 0 && !plan.Uses(CRN{}.Name()) && !plan.Uses(Concordant{}.Name()) {
-		start = append(start, CRN{})
+		s.start = append(s.start, CRN{})
 	}
-	if plan.Reps() < fewestRunsForTrials {
-		plan.Note(fmt.Sprintf("%d runs are too few for a pilot, so it takes the techniques that seldom do harm", plan.Reps()), nil)
-		if !plan.Uses(Controls{}.Name()) {
-			start = append(start, Controls{})
-		}
-		return s.choiceOf(start), nil
+	usual := slices.Clone(s.start)
+	switch {
+	case plan.Uses(Controls{}.Name()):
+	case s.size < fewestRunsForPilot:
+		usual = append(usual, Controls{Automatic: Linear})
+	default:
+		usual = append(usual, Controls{})
 	}
-	best, err := s.find(ctx, start)
-	return s.choiceOf(best.plugins), err
+	if err := s.look(ctx); err != nil || !s.suggestsTrials() {
+		return s.choiceOf(trial{plugins: usual}), err
+	}
+	s.runs = floorPower(min(max(s.size/trialShare, leastTrial), mostTrial))
+	best, err := s.find(ctx, usual)
+	return s.choiceOf(best), err
 }
 
 // search is a greedy search among combinations of plugins.
 type search struct {
-	plan   *experiment.Plan
+	plan *experiment.Plan
+	shape
 	given  []experiment.Plugin // the study's own
+	start  []experiment.Plugin // in every combination
+	size   int64               // the runs that the study would make without controls
 	runs   int64               // of a trial
 	spent  int64               // runs per scenario
 	growth float64             // see pointGrowth
+	base   float64             // the factor of the given and start plugins
 }
 
 // trial is a combination with what its pilot showed.
@@ -119,44 +139,47 @@ type trial struct {
 	efficiency float64
 }
 
-func (s *search) find(ctx context.Context, start []experiment.Plugin) (trial, error) {
-	best := trial{factor: 1, efficiency: 1}
+func (s *search) find(ctx context.Context, usual []experiment.Plugin) (trial, error) {
+	best := trial{s.start, 1, 1}
 	var err error
-	// extend tries more on top of from, and keeps the outcome if it is clearly the best so far.
-	extend := func(from trial, more ...experiment.Plugin) trial {
+	// extend tries more on top of from, and keeps the outcome if it is that much better than the best so far.
+	extend := func(from trial, margin float64, more ...experiment.Plugin) trial {
 		var t trial
 		if err == nil {
 			t, err = s.try(ctx, from, more)
 		}
-		if t.efficiency > worthAdding*best.efficiency {
+		if t.efficiency > margin*best.efficiency {
 			best = t
 		}
 		return t
 	}
-	if len(start) > 0 || len(s.given) > 0 || len(s.plan.Study().Gradients) > 0 {
-		// These change the yardstick, and common random numbers are dropped only if they do harm.
-		if t := extend(best, start...); t.factor == 0 || t.efficiency*worthAdding > 1 || len(start) == 0 {
-			best = trial{t.plugins, max(t.factor, 1), max(t.efficiency, 1)}
-		}
+	if len(s.start) > 0 || len(s.given) > 0 || len(s.plan.Study().Gradients) > 0 {
+		t := extend(best, math.Inf(1)) // these change the yardstick
+		best.factor, best.efficiency = max(t.factor, 1), max(t.efficiency, 1)
 	}
-	base := best
-	if aimsAtAnEvent(s.plan) {
-		extend(base, Importance{})
+	base, points := best, RQMC{Points: int(s.runs / trialUnits)}
+	if s.base = base.factor; s.rare {
+		extend(base, worthAdding, Importance{})
 	}
 	rare := len(best.plugins) > len(base.plugins)
-	points := RQMC{Points: int(s.runs / trialUnits)}
-	if rare {
-		extend(best, points)
+	switch {
+	case s.size < fewestRunsForTrials && !rare:
+		return trial{plugins: usual}, err
+	case rare:
+		if s.size >= fewestRunsForTrials {
+			extend(best, worthAdding, points)
+		}
 		return best, err
 	}
-	extend(base, Controls{})
-	if spread := extend(base, points); spread.factor > 0 {
-		extend(base, points, Controls{})
+	if extend(base, 1, Controls{}); s.runsNeeded(best.factor) < fewestRunsForTrials/2 {
+		return best, err // it will soon reach its precision
 	}
-	if len(s.plan.Scenarios()[0].Spec.Cheap) > 0 {
-		extend(best, Multifidelity{})
+	if s.fewDraws && extend(base, worthAdding, points).factor > 0 {
+		extend(base, worthAdding, points, Controls{})
 	}
-	extend(best, Antithetic{})
+	if s.cheap {
+		extend(best, worthAdding, Multifidelity{})
+	}
 	return best, err
 }
 
@@ -172,9 +195,6 @@ func (s *search) try(ctx context.Context, from trial, more []experiment.Plugin) 
 	if 2*(s.spent+s.runs) > s.plan.Reps() {
 		return t, nil
 	}
-	if i := slices.IndexFunc(t.plugins, is[RQMC]); i >= 0 && slices.ContainsFunc(t.plugins, is[Antithetic]) {
-		t.plugins[i] = RQMC{Points: max(1, int(s.runs/trialUnits/2))} // the pair takes half the block
-	}
 	r, err := s.plan.Trial(ctx, "auto", s.runs, slices.Concat(s.given, t.plugins)...)
 	if errors.As(err, new(*experiment.RunError)) || ctx.Err() != nil {
 		return t, errors.Join(err, ctx.Err())
@@ -189,9 +209,9 @@ func (s *search) try(ctx context.Context, from trial, more []experiment.Plugin) 
 		return t, nil
 	}
 	if len(more) == 1 && is[RQMC](more[0]) {
-		s.growth = pointGrowth(s.plan, t.factor/from.factor, float64(s.runs/trialUnits))
+		s.growth = pointGrowth(t.factor/from.factor, doubt, float64(s.runs/trialUnits))
 	}
-	predicted, time := s.predict(t), relativeTime(s.plan, t.plugins)
+	predicted, time := s.predict(t), relativeTime(s.cost, t.plugins)
 	t.efficiency = predicted / time / doubt
 	s.plan.Note(fmt.Sprintf("%s: factor %.1f in the pilot, perhaps %.1f at full size, for %.0f%% more time a run",
 		flagsOf(t.plugins), t.factor, predicted, 100*(time-1)),
@@ -224,11 +244,12 @@ func (s *search) factorOf(r *experiment.Result) (factor, doubt float64) {
 }
 
 // choiceOf takes the pilot out of the study's runs, and sizes any point set for the rest.
-func (s *search) choiceOf(plugins []experiment.Plugin) choice {
+func (s *search) choiceOf(t trial) choice {
+	plugins := t.plugins
 	study, reps, all := s.plan.Study(), max(s.plan.Reps()-s.spent, s.plan.Reps()/2), slices.Concat(s.given, plugins)
 	c, fixed, block := choice{PilotReps: s.spent}, study.Precision.HalfWidth == 0 && study.Budget == 0, int64(1)
 	for _, p := range plugins {
-		c.Plugins = append(c.Plugins, p.Name())
+		c.Plugins, c.Linear = append(c.Plugins, p.Name()), c.Linear || isLinear(p)
 	}
 	if slices.ContainsFunc(all, is[Antithetic]) {
 		block = 2
@@ -237,7 +258,10 @@ func (s *search) choiceOf(plugins []experiment.Plugin) choice {
 		c.Points = int(pointsAfterPilot(reps/block, all))
 		block *= int64(c.Points)
 	}
-	if fixed || study.Reps > 0 {
+	if study.Precision.HalfWidth > 0 && slices.ContainsFunc(plugins, is[RQMC]) {
+		c.Points = int(s.pointsFor(t))
+	}
+	if (fixed || study.Reps > 0) && (s.spent > 0 || block > 1) {
 		c.Reps = max(reps-reps%block, block)
 	}
 	return c
@@ -258,13 +282,20 @@ func is[T experiment.Plugin](p experiment.Plugin) bool {
 	return ok
 }
 
+func isLinear(p experiment.Plugin) bool {
+	c, ok := p.(Controls)
+	return ok && c.Automatic == Linear
+}
+
 func flagsOf(plugins []experiment.Plugin) string {
 	if len(plugins) == 0 {
 		return "as given"
 	}
 	flags := make([]string, len(plugins))
 	for i, p := range plugins {
-		flags[i] = "--" + p.Name()
+		if flags[i] = "--" + p.Name(); isLinear(p) {
+			flags[i] += "=linear"
+		}
 	}
 	return strings.Join(flags, " ")
 }

@@ -15,12 +15,9 @@ func (s *search) predict(t trial) float64 {
 		// What controls leave is rougher than the output, so point sets gain less on it.
 		afterControls = 0.75
 	)
-	larger := float64(s.plan.Reps()) / float64(s.runs)
+	larger := max(1, s.runsNeeded(t.factor)/float64(s.runs))
 	controlled := slices.ContainsFunc(t.plugins, is[Controls]) || slices.ContainsFunc(t.plugins, is[Multifidelity])
 	spread := slices.ContainsFunc(t.plugins, is[RQMC])
-	if spread && slices.ContainsFunc(t.plugins, is[Antithetic]) {
-		t.factor /= 2 // a large point set balances its draws anyway, and pairs halve it
-	}
 	switch {
 	case spread && controlled:
 		return t.factor * math.Pow(larger, afterControls*s.growth)
@@ -35,32 +32,22 @@ func (s *search) predict(t trial) float64 {
 // pointGrowth returns the power of the points by which a point set's gain is
 // expected to grow. The gain is 1 at one point, so a trial gives a slope; that is
 // drawn towards a typical one, the more so the fewer points the trial had.
-func pointGrowth(plan *experiment.Plan, gain, points float64) float64 {
+func pointGrowth(gain, doubt, points float64) float64 {
 	const (
 		typical, weightOfTypical = 0.5, 1.5
-		telling, noGain          = 16, 1.1
+		telling, noGain          = 8, 1.1
 	)
-	dims := 0
-	for _, s := range plan.Streams() {
-		if dims += s.Draws; s.Draws == 0 || dims > sequenceDims {
-			return 0 // draws outside the point set soon hold most of the variance
-		}
-	}
-	if points >= telling && gain < noGain {
+	if points >= telling && gain < noGain*doubt {
 		return 0
 	}
 	return min(1, (math.Log(max(gain, 1))+typical*weightOfTypical)/(math.Log(points)+weightOfTypical))
 }
 
 // relativeTime returns the time of a run with the plugins over that without. The
-// overheads are rough, in nanoseconds and as shares of the model's declared cost.
+// overheads are rough, in nanoseconds and as shares of the model's cost.
 // A cheap model's time is already in the factor.
-func relativeTime(plan *experiment.Plan, plugins []experiment.Plugin) float64 {
-	const runner, undeclared = 100, 100_000
-	cost := plan.Scenarios()[0].Spec.Cost
-	if cost == 0 {
-		cost = undeclared
-	}
+func relativeTime(cost float64, plugins []experiment.Plugin) float64 {
+	const runner = 100
 	var extra float64
 	for _, p := range plugins {
 		switch p.(type) {
@@ -75,4 +62,26 @@ func relativeTime(plan *experiment.Plan, plugins []experiment.Plugin) float64 {
 		}
 	}
 	return 1 + extra/(cost+runner)
+}
+
+// runsNeeded returns the study's runs if a combination has that factor.
+func (s *search) runsNeeded(factor float64) float64 {
+	if !s.toPrecision {
+		return float64(s.size)
+	}
+	return min(float64(s.plan.Reps()), s.plainRuns*s.base/max(factor, s.base))
+}
+
+// pointsFor returns the largest point set of which the target needs more units than a study makes before it first looks.
+func (s *search) pointsFor(t trial) int64 {
+	const units, most = 48, 4096
+	tried := s.runs / trialUnits
+	points := int64(2)
+	for ; points < most; points *= 2 {
+		factor := t.factor * math.Pow(float64(2*points)/float64(tried), s.growth)
+		if s.runsNeeded(factor) < float64(units*2*points) {
+			break
+		}
+	}
+	return points
 }

@@ -37,7 +37,7 @@ func TestAutoChoosesWhatSuitsTheModel(t *testing.T) {
 		for _, n := range r.Notes {
 			pilot += n.Values["pilot_reps"]
 		}
-		if !slices.Contains(r.Plugins, c.want) || pilot == 0 || float64(r.Reps)+pilot > float64(c.study.Reps) {
+		if !slices.Contains(r.Plugins, c.want) || float64(r.Reps)+pilot > float64(c.study.Reps) {
 			t.Errorf("%s: %v in %d runs after a pilot of %v, want %s", r.Model, r.Plugins, r.Reps, pilot, c.want)
 		}
 		if c.study.Workers = 3; fmt.Sprint(studytest.Run(t, c.study).Estimates) != fmt.Sprint(r.Estimates) {

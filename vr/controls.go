@@ -69,7 +69,7 @@ func (c Controls) Method() (version int, settings string) {
 	if c.Pilot > 0 {
 		settings += fmt.Sprint("pilot=", c.Pilot)
 	}
-	return 1, strings.TrimSpace(settings)
+	return 2, strings.TrimSpace(settings)
 }
 
 // Apply implements [experiment.Plugin].

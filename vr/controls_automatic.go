@@ -9,49 +9,112 @@ import (
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
 	"github.com/desrun/desrun/vr/internal/controls"
+	"github.com/desrun/desrun/vr/internal/state"
 )
+
+// findings are what the pilots of [Controls] learnt, by scenario. Stored studies hold
+// them, so their fields keep their meaning. Version 1 stored Seen alone.
+type findings struct {
+	Seen  map[int]controls.Seen `json:"seen,omitempty"`
+	State map[int]*state.Design `json:"state,omitempty"`
+	// Straight names the long-tailed streams whose plain sums are controls.
+	Straight []string `json:"straight,omitempty"`
+}
 
 // addCandidates gives every scenario its automatic controls. Nothing here looks
 // at the number of runs, so a study can be extended with the same columns.
 func addCandidates(ctx context.Context, plan *experiment.Plan, linear bool) error {
-	scenarios := plan.Scenarios()
-	seen, err := experiment.Decide(plan, func() (map[int]controls.Seen, error) {
-		if linear {
-			return nil, nil
-		}
-		return surveyStreams(ctx, plan)
-	})
+	found, err := decideFindings(ctx, plan, linear)
 	if err != nil {
 		return err
 	}
+	scenarios := plan.Scenarios()
 	var survey *controls.Survey
+	var design *state.Design
 	for i, s := range scenarios {
 		if hasNewShape(scenarios, i) {
-			survey = controls.NewSurvey(s.Spec.Streams, seen[i])
+			survey, design = controls.NewSurvey(s.Spec.Streams, found.Seen[i]), found.State[i]
 		}
 		limits := candidateLimits(s.Spec.Cost, len(scenarios))
 		if linear {
 			limits.Nonlinear = 0
 		}
-		addBasis(plan, i, controls.New(s.Spec.Streams, survey, limits))
+		basis, room := controls.New(s.Spec.Streams, survey, limits), 0
+		basis.AddPlainSums(s.Spec.Streams, found.Straight, limits.Draws)
+		if design != nil {
+			if room, err = addState(plan, i, design, basis.Coarse); err != nil {
+				return err
+			}
+		}
+		addBasis(plan, i, basis, room)
 	}
 	return nil
 }
 
-// surveyStreams runs a pilot for each shape of scenario that leaves some stream's number of draws open.
-func surveyStreams(ctx context.Context, plan *experiment.Plan) (map[int]controls.Seen, error) {
-	scenarios, all := plan.Scenarios(), map[int]controls.Seen{}
-	for i, s := range scenarios {
-		if !hasNewShape(scenarios, i) || !slices.ContainsFunc(s.Spec.Streams, func(s randstream.Spec) bool { return s.Draws == 0 }) {
-			continue
+func decideFindings(ctx context.Context, plan *experiment.Plan, linear bool) (findings, error) {
+	learn := func() (found findings, err error) {
+		found = findings{map[int]controls.Seen{}, map[int]*state.Design{}, nil}
+		for i := 0; i < len(plan.Scenarios()) && !linear && err == nil; i++ {
+			err = found.survey(ctx, plan, i)
 		}
-		all[i] = controls.Seen{}
-		visit := func(r *model.Run) { all[i].Add(r.Streams()) }
-		if err := plan.Pilot(ctx, experiment.Pilot{Label: "draw counts", Model: s.Spec, Runs: controls.SurveyRuns, Visit: visit}); err != nil {
-			return nil, err
+		if err == nil && !linear && plan.MethodVersion() > 1 {
+			found.Straight, err = straightInAll(ctx, plan)
 		}
+		return found, err
 	}
-	return all, nil
+	if plan.MethodVersion() > 1 {
+		return experiment.Decide(plan, learn)
+	}
+	seen, err := experiment.Decide(plan, func() (map[int]controls.Seen, error) {
+		if linear {
+			return nil, nil
+		}
+		found, err := learn()
+		return found.Seen, err
+	})
+	return findings{Seen: seen}, err
+}
+
+// survey runs a pilot for a new shape of scenario that leaves some stream's number
+// of draws open, or takes enough draws for its state to matter.
+func (f *findings) survey(ctx context.Context, plan *experiment.Plan, i int) error {
+	scenarios := plan.Scenarios()
+	if !hasNewShape(scenarios, i) {
+		return nil
+	}
+	spec := scenarios[i].Spec
+	open := slices.ContainsFunc(spec.Streams, func(s randstream.Spec) bool { return s.Draws == 0 })
+	follow := plan.MethodVersion() > 1 && state.MayHelp(spec.Streams)
+	if !open && !follow {
+		return nil
+	}
+	record, seen, runs := state.NewRecord(metricValues(spec, plan.Study().Metric)), controls.Seen{}, 0
+	pilot := experiment.Pilot{Label: "draw counts", Model: spec, Runs: state.MostRuns}
+	if follow {
+		pilot.Prepare = record.Follow
+	}
+	more := follow
+	pilot.Visit = func(r *model.Run) {
+		if runs++; open && runs <= controls.SurveyRuns {
+			seen.Add(r.Streams())
+		}
+		if runs == controls.SurveyRuns && more {
+			// A draw that sets the size of a run leaves too little for the state to pay for its time.
+			more = !controls.New(spec.Streams, controls.NewSurvey(spec.Streams, seen), candidateLimits(spec.Cost, 1)).Driven()
+		}
+		more = more && record.Add(r)
+	}
+	pilot.Enough = func() bool { return !more && (!open || runs >= controls.SurveyRuns) }
+	if err := plan.Pilot(ctx, pilot); err != nil {
+		return err
+	}
+	if open {
+		f.Seen[i] = seen
+	}
+	if design := record.Fit(); design != nil {
+		f.State[i] = design
+	}
+	return nil
 }
 
 // hasNewShape reports whether a scenario needs a survey of its own. Any survey gives
@@ -84,9 +147,13 @@ func candidateLimits(cost float64, scenarios int) controls.Limits {
 	return limits
 }
 
-func addBasis(plan *experiment.Plan, scenario int, b *controls.Basis) {
+// addBasis leaves room for that many tiers after the coarse ones.
+func addBasis(plan *experiment.Plan, scenario int, b *controls.Basis, room int) {
 	var controls []experiment.Control
 	for _, c := range b.Columns {
+		if c.Tier > b.Coarse {
+			c.Tier += room
+		}
 		controls = append(controls, experiment.Control{Name: c.Name, Tier: c.Tier})
 	}
 	if len(controls) == 0 {

@@ -40,7 +40,7 @@ type state struct {
 	watched                   bool          // the run has a trace, a view or a window
 	agents                    *des.Resource // nil unless the run is inspected
 	log                       *zerolog.Logger
-	traced                    bool
+	traced, exposed           bool
 
 	nextID, head int
 	staffed      int
@@ -76,6 +76,9 @@ func (d *day) run(c *centre, r *model.Run) error {
 	if r.Inspected() {
 		d.showAgents()
 	}
+	if d.exposed = r.StateWanted(); d.exposed {
+		d.expose(r)
+	}
 	d.shift()
 	d.expectCall()
 	if err := d.sim.Run(); err != nil {
@@ -99,6 +102,9 @@ func (d *day) arrive() {
 	d.nextID++
 	if now >= d.nextShift {
 		d.shift()
+	}
+	for d.exposed && d.head == len(d.queue) && len(d.ends) <= d.staffed && d.ends.first() <= now {
+		d.ends.dropFirst() // so that the entries count the busy agents
 	}
 	d.expectCall()
 	c := call{arrived: now, service: d.services.At(id) * d.periods[period].factor, id: int32(id), period: int32(period)}

@@ -13,6 +13,9 @@ func (m *Model) direct() func(*model.Run) error {
 }
 
 func (m *Model) runSingle(r *model.Run) error {
+	if r.StateWanted() { // blocks of draws would hide it
+		return m.runMulti(r)
+	}
 	m.record(r.Outputs(), m.lindley(r))
 	return nil
 }
@@ -78,6 +81,9 @@ func (m *Model) runMulti(r *model.Run) error {
 	free := *model.KeepFor(r, m, func() *freeTimes { return new(make(freeTimes, m.usedServers())) })
 	clear(free)
 	var now float64
+	if r.StateWanted() {
+		r.Expose("servers", "wait", func() float64 { return max(0, free[0]-now) })
+	}
 	for range m.Warmup {
 		free.replaceFirst(max(now, free[0]) + services.Next())
 		now += arrivals.Next()

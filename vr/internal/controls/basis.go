@@ -27,6 +27,8 @@ type Column struct {
 // A Basis is a list of columns in order of tier. It is safe for concurrent use.
 type Basis struct {
 	Columns []Column
+	// Coarse is the last tier of the plainest columns. Other controls may come before the rest.
+	Coarse int
 
 	singles []source   // single draws with columns of their own, widest first
 	curved  int        // how many of the first of those have a spline
@@ -36,9 +38,13 @@ type Basis struct {
 	batched bool       // see oneDrawEach
 }
 
+// Driven reports whether one single draw sets the length of a run.
+func (b *Basis) Driven() bool { return b.driver >= 0 }
+
 // A Reader computes a basis's columns. Each goroutine needs its own.
 type Reader struct {
 	basis   *Basis
+	streams *randstream.Set
 	singles []singleDraw
 	scores  []float64 // the normal quantiles of the first singles' uniforms
 	series  []runningSums
@@ -65,6 +71,7 @@ func (r *Reader) Fill(dst []float64, streams *randstream.Set) {
 	if b.batched && r.batch.fill(dst, streams) {
 		return
 	}
+	r.streams = streams
 	for i := range b.singles {
 		r.singles[i], r.scores[i] = b.singles[i].read(streams)
 	}

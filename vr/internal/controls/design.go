@@ -41,6 +41,9 @@ func New(specs []randstream.Spec, survey *Survey, limits Limits) *Basis {
 		b.addTier(b.pairs(0, widest))
 		b.addTier(b.splines(0, widest, 1, 2))
 	}
+	if n := len(b.Columns); n > 0 {
+		b.Coarse = b.Columns[n-1].Tier
+	}
 	b.addFiner(limits.Nonlinear > leanColumns)
 	b.Columns = b.Columns[:min(len(b.Columns), len(linear)+limits.Nonlinear)]
 	for _, c := range b.Columns {

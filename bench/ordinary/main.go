@@ -1,0 +1,96 @@
+// Command ordinary measures a technique on models such as users write.
+//
+// The observed factor is plain sampling's variance over that of the estimates of many
+// seeds, with pilots charged. Few of the true means are known, so coverage is of the
+// mean over the seeds, and z compares that with a plain study on another seed.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"regexp"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/desrun/desrun/experiment"
+	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/vr"
+)
+
+func main() {
+	pattern := flag.String("models", "", "a regular expression for the models' names")
+	with := flag.String("with", "auto", "auto, cv or rqmc")
+	runs := flag.Int64("runs", 1000, "runs of each study")
+	seeds := flag.Int("seeds", 200, "studies of each model")
+	first := flag.Uint64("first", 1, "the first seed")
+	reference := flag.Int64("reference", 10_000, "runs of the plain study")
+	each := flag.Bool("each", false, "also list every study, on standard error")
+	flag.Parse()
+	chosen, err := regexp.Compile(*pattern)
+	if err != nil {
+		log.Fatal(err)
+	}
+	plugin := map[string]experiment.Plugin{"auto": vr.Auto{}, "cv": vr.Controls{}, "rqmc": vr.RQMC{}}[*with]
+	if plugin == nil {
+		log.Fatalf("-with is %q; give auto, cv or rqmc", *with)
+	}
+	fmt.Printf("%-11s %9s %9s %9s %6s %10s %10s\n", "model", "observed", "reported", "coverage", "z", "time a run", "mean")
+	for _, m := range models() {
+		spec, err := model.Describe(m)
+		if err == nil && chosen.MatchString(spec.Name) {
+			err = measure(experiment.Study{Model: m, Reps: *runs, Seed: *first, Workers: 1, Plugins: []experiment.Plugin{plugin}}, spec.Name, *seeds, *reference, *each)
+		}
+		if err != nil {
+			log.Fatal(err)
+		}
+	}
+}
+
+// timed runs a study, and returns its processor time for each run, pilots and fitting included.
+func timed(study experiment.Study) (*experiment.Result, float64, error) {
+	start := cpuSeconds()
+	r, err := experiment.Run(context.Background(), study)
+	if err != nil {
+		return nil, 0, err
+	}
+	return r, (cpuSeconds() - start) / r.Work, nil
+}
+
+func measure(study experiment.Study, name string, seeds int, reference int64, each bool) error {
+	r, plainTime, err := timed(experiment.Study{Model: study.Model, Reps: reference, Seed: math.MaxUint32 + study.Seed, Workers: 1})
+	if err != nil {
+		return err
+	}
+	plain := r.Aims[0]
+	perRun := plain.StdError * plain.StdError * float64(r.Reps)
+	var all []experiment.Estimate
+	var estimates, variances, works, times []float64
+	for range seeds {
+		r, time, err := timed(study)
+		if err != nil {
+			return fmt.Errorf("%s, seed %d: %w", name, study.Seed, err)
+		}
+		study.Seed++
+		e := r.Aims[0]
+		if each {
+			fmt.Fprintln(os.Stderr, name, r.Seed, e.Estimate, e.Low, e.High, e.StdError, e.VRF, r.Reps, r.Work, time/plainTime, len(r.Warnings))
+		}
+		all, estimates, variances = append(all, e), append(estimates, e.Estimate), append(variances, e.StdError*e.StdError)
+		works, times = append(works, r.Work), append(times, time)
+	}
+	mean, variance := stat.MeanVariance(estimates, nil)
+	covered := 0.0
+	for _, e := range all {
+		if e.Low <= mean && mean <= e.High {
+			covered++
+		}
+	}
+	equal := perRun / stat.Mean(works, nil) // plain sampling's variance for the same runs
+	fmt.Printf("%-11s %9.1f %9.1f %8.1f%% %6.1f %10.2f %10.6g\n", name, equal/variance, equal/stat.Mean(variances, nil), 100*covered/float64(seeds),
+		(mean-plain.Estimate)/math.Sqrt(plain.StdError*plain.StdError+variance/float64(seeds)), stat.Mean(times, nil)/plainTime, mean)
+	return nil
+}
