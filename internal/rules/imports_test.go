@@ -28,9 +28,11 @@ var allowed = map[string]string{
 	"vr":                  "dist randstream model stats experiment",
 	"analysis":            "dist randstream model stats experiment",
 	"uncertainty":         "dist dist/fit randstream model stats experiment vr",
+	"optimize":            "dist randstream model stats experiment vr",
+	"sensitivity":         "dist randstream model stats",
 	"staffing":            "dist randstream model stats experiment vr des models/callcenter",
 	"cli/staff":           "dist dist/fit randstream model stats experiment vr des models/callcenter staffing",
-	"cli":                 "dist dist/fit randstream model stats model/modeltest experiment vr analysis uncertainty des",
+	"cli":                 "dist dist/fit randstream model stats model/modeltest experiment vr analysis uncertainty optimize sensitivity des",
 }
 
 // list returns a field of "go list" for each library package that matches the pattern.
@@ -125,7 +127,7 @@ func TestTheCoreLinksNoHeavyLibrary(t *testing.T) {
 		if !slices.ContainsFunc(all["cli"], has) {
 			t.Errorf("cli does not link %s, so this rule is stale", heavy)
 		}
-		for _, name := range []string{"des", "randstream", "vr", "experiment"} {
+		for _, name := range []string{"des", "randstream", "vr", "experiment", "optimize", "sensitivity"} {
 			if slices.ContainsFunc(all[name], has) {
 				t.Errorf("%s links %s", name, heavy)
 			}

@@ -1,0 +1,113 @@
+package optimize
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync/atomic"
+
+	"github.com/desrun/desrun/experiment"
+)
+
+// Sweep runs the problem's study at every setting, on the same random numbers. If the study
+// sets neither Reps nor Precision, the settings share a few times its default runs.
+// If ctx ends first, it returns ctx's error with the settings that are finished.
+func Sweep(ctx context.Context, p Problem, settings []string) (*Result, error) {
+	t, all, err := newListTask(p, settings)
+	if err != nil {
+		return nil, err
+	}
+	return t.finish(ctx, t.sweep(ctx, all))
+}
+
+func newListTask(p Problem, list []string) (*task, []*setting, error) {
+	var varied []string
+	if len(list) > 0 {
+		varied = changedParams(list[len(list)-1])
+	}
+	t, err := newTask(p, varied)
+	if err != nil {
+		return nil, nil, err
+	}
+	settings, err := t.settings(list)
+	return t, settings, err
+}
+
+// defaultReps returns the runs that a study of the setting makes unless it is told otherwise.
+func defaultReps(ctx context.Context, s *setting) (int64, error) {
+	job, err := experiment.Prepare(ctx, experiment.Study{Model: s.model})
+	if err != nil {
+		return 0, err
+	}
+	return job.Reps(), nil
+}
+
+func (t *task) sweep(ctx context.Context, settings []*setting) error {
+	const studies, fewest = 4, 100
+	study := t.Study
+	if study.Reps == 0 && study.Precision.HalfWidth == 0 {
+		reps, err := defaultReps(ctx, settings[0])
+		if err != nil {
+			return err
+		}
+		study.Reps = max(1, min(reps, studies*reps/int64(len(settings)))/fewest) * fewest
+	}
+	points := make([]*Point, len(settings))
+	var done atomic.Int64
+	err := t.each(len(settings), func(i, workers int) error {
+		own := study
+		if own.Workers = workers; t.Independent && i > 0 {
+			own.Seed = t.seed("sweep " + settings[i].name)
+		}
+		own.OnProgress = func(*experiment.Part) error {
+			t.report(done.Load(), int64(len(settings)))
+			return nil
+		}
+		p, err := t.estimate(ctx, settings[i], own)
+		if err == nil {
+			points[i] = p
+			done.Add(1)
+		}
+		return err
+	})
+	for _, p := range points {
+		if p != nil {
+			t.result.Points, t.result.SearchRuns = append(t.result.Points, *p), t.result.SearchRuns+runsOf(p.Study)
+		}
+	}
+	t.passWarnings()
+	return err
+}
+
+// passWarnings gives each warning of the points' studies once, with where it arose.
+func (t *task) passWarnings() {
+	const most = 8
+	var texts []string
+	settings := map[string][]string{}
+	for _, p := range t.result.Points {
+		for _, text := range p.Study.Warnings {
+			if settings[text] == nil {
+				texts = append(texts, text)
+			}
+			settings[text] = append(settings[text], p.Setting)
+		}
+	}
+	slices.SortStableFunc(texts, func(a, b string) int { return len(settings[b]) - len(settings[a]) })
+	for _, text := range texts[:min(len(texts), most)] {
+		t.warn("at %s: %s", some(settings[text]), text)
+	}
+	if len(texts) > most {
+		t.warn("there are %d more warnings about single settings, such as at %s: %s", len(texts)-most, settings[texts[most]][0], texts[most])
+	}
+}
+
+// some names one or two settings of a list.
+func some(settings []string) string {
+	switch len(settings) {
+	case 1:
+		return settings[0]
+	case 2:
+		return settings[0] + " and at " + settings[1]
+	}
+	return fmt.Sprintf("%s and %d other settings", settings[0], len(settings)-1)
+}

@@ -1,0 +1,173 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/desrun/desrun/experiment"
+	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/randstream"
+)
+
+// A task is one call of Sweep, Select or Search.
+type task struct {
+	Problem
+	*goal
+	result          Result
+	refused, failed failures
+	progress        sync.Mutex
+}
+
+// newTask checks a problem, in which those parameters vary.
+func newTask(p Problem, varied []string) (*task, error) {
+	const mostRuns = 1e9
+	s := &p.Study
+	switch {
+	case len(s.Versus) > 0:
+		return nil, errors.New("the study must have no Versus; give its scenarios as settings")
+	case s.Budget != 0:
+		return nil, errors.New("a time budget cannot be shared among settings; limit the runs instead")
+	case p.Runs < 0 || p.Runs > mostRuns:
+		return nil, fmt.Errorf("the search is to make %d runs; give from 1 to %.0e", p.Runs, mostRuns)
+	}
+	if p.With == nil {
+		p.With = model.With
+	}
+	s.OnRun, s.OnProgress = nil, nil
+	s.Plugins = slices.DeleteFunc(slices.Clone(s.Plugins), func(p experiment.Plugin) bool { return p != nil && p.Stage() == experiment.CoupleStage })
+	spec, err := model.Describe(s.Model)
+	if err != nil {
+		return nil, err
+	}
+	g, err := newGoal(p, s.Model, spec, varied)
+	if err != nil {
+		return nil, err
+	}
+	if s.Metric == "" && len(g.metrics) > 0 {
+		s.Metric = g.metrics[0]
+	}
+	plain := *s // to find its faults before any run
+	plain.Plugins = nil
+	if _, err := experiment.Prepare(context.Background(), plain); err != nil {
+		return nil, err
+	}
+	s.Level, s.Workers = cmp.Or(s.Level, 0.95), cmp.Or(s.Workers, runtime.GOMAXPROCS(0))
+	return &task{Problem: p, goal: g}, nil
+}
+
+var errNoObjective = errors.New("there is no objective; give one to minimise or to maximise")
+
+func (t *task) note(format string, args ...any) {
+	t.result.Notes = append(t.result.Notes, fmt.Sprintf(format, args...))
+}
+
+func (t *task) warn(format string, args ...any) {
+	t.result.Warnings = append(t.result.Warnings, fmt.Sprintf(format, args...))
+}
+
+// finish returns the result, which an interrupted task has too if it got that far.
+func (t *task) finish(ctx context.Context, err error) (*Result, error) {
+	if t.failed.count > 0 {
+		t.warn("runs failed at %d of the settings tried, which were passed over; the first is %v", t.failed.count, t.failed.first)
+	}
+	if t.result.Partial = err != nil; err != nil && (!errors.Is(err, ctx.Err()) || t.result.Optimum == nil && t.result.Points == nil) {
+		return nil, err
+	}
+	return &t.result, err
+}
+
+// seed returns one whose draws are independent of those of the study's seed and of other labels.
+func (t *task) seed(label string) uint64 {
+	return uint64(randstream.Purpose(t.Study.Seed).Sub("optimize " + label))
+}
+
+func (t *task) report(done, goal int64) {
+	if t.OnProgress != nil {
+		t.progress.Lock()
+		defer t.progress.Unlock()
+		t.OnProgress(done, goal)
+	}
+}
+
+// each calls do for the numbers below n, sharing the workers among the calls. After an
+// error it starts no more, and returns that of the lowest number, whatever the timing.
+func (t *task) each(n int, do func(i, workers int) error) error {
+	group, failed := errgroup.WithContext(context.Background())
+	group.SetLimit(t.Study.Workers)
+	errs := make([]error, n)
+	for i := 0; i < n && failed.Err() == nil; i++ {
+		group.Go(func() error {
+			errs[i] = do(i, (t.Study.Workers+n-1)/n)
+			return errs[i]
+		})
+	}
+	_ = group.Wait() // errs has them all
+	return cmp.Or(errs...)
+}
+
+// A sample is a few runs of a setting, for the search's or the selection's own use.
+type sample struct {
+	label   string // selects the random numbers
+	runs    int64
+	plugins []experiment.Plugin
+	means   bool // in place of each run's outputs
+}
+
+// sample returns the goal's outputs for each setting, run after run, or nil where a run failed.
+func (t *task) sample(ctx context.Context, settings []*setting, want sample) ([][]float64, error) {
+	records, before := make([]record, len(settings)), t.result.SearchRuns
+	err := t.each(len(settings), func(i, workers int) (err error) {
+		s, label := settings[i], want.label
+		if t.Independent {
+			label += " " + s.name
+		}
+		records[i], err = t.Checkpoint.remember(fmt.Sprint(s.name, " ", label, " ", want.runs), func() (record, error) {
+			return s.sample(ctx, experiment.Study{Model: s.model, Seed: t.seed(label), Reps: want.runs, Plugins: want.plugins, Workers: workers}, want.means)
+		})
+		t.report(before+int64(i)*want.runs, t.Runs)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	outputs := make([][]float64, len(settings))
+	for i, r := range records {
+		if t.result.SearchRuns += want.runs; r.Failure != "" {
+			t.failed.add(settings[i].name, &experiment.RunError{Pilot: want.label, Err: errors.New(r.Failure)})
+		} else {
+			outputs[i] = append([]float64{}, r.Outputs...)
+		}
+	}
+	return outputs, nil
+}
+
+func (s *setting) sample(ctx context.Context, study experiment.Study, means bool) (r record, err error) {
+	if means {
+		r.Outputs = make([]float64, len(s.outputs))
+	}
+	study.OnRun = func(run experiment.Sample) error {
+		for i, at := range s.outputs {
+			if means {
+				r.Outputs[i] += run.Outputs[at] / float64(study.Reps)
+			} else {
+				r.Outputs = append(r.Outputs, run.Outputs[at])
+			}
+		}
+		return nil
+	}
+	job, err := experiment.Prepare(ctx, study)
+	if err == nil {
+		err = job.Advance(ctx, job.Start())
+	}
+	if failed, ok := errors.AsType[*experiment.RunError](err); ok && ctx.Err() == nil {
+		return record{Failure: failed.Err.Error()}, nil
+	}
+	return r, cmp.Or(ctx.Err(), err)
+}
