@@ -56,7 +56,7 @@ func (o *dataOptions) open(ctx context.Context, path string) (table.Source, erro
 func (p *program) dataCommand(cmd *cobra.Command, path string) []string {
 	command := []string{p.Name, cmd.Name(), notFlag(path)}
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		if f.Changed && f.Name != "format" && f.Name != "report" {
+		if f.Changed && f.Name != "format" && f.Name != "report" && f.Name != "export" {
 			command = append(command, flagArgs(f)...)
 		}
 	})

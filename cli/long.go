@@ -94,7 +94,7 @@ func (o *options) checkLong() error {
 		{long, []string{"samples"}, "since single runs are not stored and the file would lack some; the study without it has the same runs"},
 		{split, []string{"precision", "budget"}, "since shards need a fixed number of runs; give --reps"},
 		{[]string{"slurm"}, []string{"shard", "checkpoint"}, "since it makes its own shards and checkpoints"},
-		{[]string{"shard"}, []string{"report"}, "since a shard has no result; give it to the merge command"},
+		{[]string{"shard"}, []string{"report", "export"}, "since a shard has no result; give it to the merge command"},
 	} {
 		if this, that := o.firstGiven(clash.these), o.firstGiven(clash.those); this != "" && that != "" {
 			return fmt.Errorf("--%s does not go with --%s, %s", this, that, clash.why)

@@ -24,7 +24,7 @@ func (p *program) mergeCommand() *cobra.Command {
 		Use: "merge PART...", Short: "Join the shards of a study and show its result, or show a checkpoint's", Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error { return p.mergeFiles(cmd, o, paths) },
 	}
-	for _, name := range []string{"format", "details", "report", "level", "workers"} {
+	for _, name := range []string{"format", "details", "report", "export", "level", "workers"} {
 		if f := o.flag(name); f != nil {
 			cmd.Flags().AddFlag(f)
 		}

@@ -19,9 +19,10 @@ type options struct {
 
 	set, vs []string
 
-	plugins pluginOptions
-	long    longOptions
-	view    viewOptions
+	plugins  pluginOptions
+	long     longOptions
+	view     viewOptions
+	decision decisionOptions
 
 	metric     string
 	grad       []string
@@ -66,6 +67,7 @@ func (p *program) newOptions() *options {
 	o.plugins.bind(o.group("Variance reduction", true), p.Plugins)
 	o.bindEstimates(o.group("Estimates", true))
 	o.view.bind(o.group("Simulated time, resources and entities", true))
+	o.decision.bind(o.group("Decisions", true))
 	o.bindStopping(o.group("Runs", true))
 	o.bindOutput(o.group("Output and diagnosis", false))
 	o.long.bind(o.group("Long studies", false))

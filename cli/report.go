@@ -13,17 +13,23 @@ import (
 
 // reportFile is the page that --report asks for, if any.
 type reportFile struct {
-	path string
-	file *atomicfile.File
+	path, folder string
+	file         *atomicfile.File
 }
 
 func (r *reportFile) bind(f *pflag.FlagSet) {
 	pathVar(f, &r.path, "report", "also write the result, with figures, to the HTML `FILE`")
+	pathVar(f, &r.folder, "export", "save the report's figures as SVG and its tables as CSV in `FOLDER`")
 }
+
+func (r *reportFile) wanted() bool { return r.path != "" || r.folder != "" }
 
 // open finds out before any work whether the page can be written. Call close after it.
 func (r *reportFile) open() (err error) {
-	if r.path != "" {
+	if r.folder != "" {
+		err = report.CheckFolder(r.folder)
+	}
+	if r.path != "" && err == nil {
 		r.file, err = atomicfile.Create(r.path)
 	}
 	return err
@@ -36,18 +42,24 @@ func (r *reportFile) close() {
 }
 
 // write makes the page and puts it in place, if one was asked for.
-func (r *reportFile) write(p *program, command []string, page func() report.Page) error {
-	if r.file == nil {
+func (r *reportFile) write(p *program, command []string, page func() report.Page) (err error) {
+	if !r.wanted() {
 		return nil
 	}
 	made := page()
 	made.Program, made.Version, made.Command = p.Name, p.version(), command
-	return exit.Failure(r.file.Finish(made.Write))
+	if r.file != nil {
+		err = r.file.Finish(made.Write)
+	}
+	if r.folder != "" {
+		err = errors.Join(err, made.Export(r.folder))
+	}
+	return exit.Failure(err)
 }
 
 // openReport checks --report before any pilot runs.
 func (s *simulation) openReport() error {
-	if s.report.path != "" && (s.given("replay") || s.trace || s.checkSync) {
+	if s.report.wanted() && (s.given("replay") || s.trace || s.checkSync) {
 		return errors.New("--report does not go with --replay, --trace or --check-sync, which do not run the study")
 	}
 	s.onExit = append(s.onExit, s.report.close)
@@ -56,7 +68,7 @@ func (s *simulation) openReport() error {
 
 // recordReport has the prepared study recorded, and its page written at the end.
 func (s *simulation) recordReport() {
-	if s.report.file == nil {
+	if !s.report.wanted() {
 		return
 	}
 	record := report.NewRecord(s.job)

@@ -92,10 +92,14 @@ func (s *simulation) run(ctx context.Context) error {
 	if s.checkSync {
 		return s.runCheckSync(ctx, study)
 	}
+	if s.decision.chooses() {
+		return s.decide(ctx, study)
+	}
 	if err := s.prepare(ctx, study); err != nil {
 		return err
 	}
 	s.recordReport()
+	s.openSensitivity(ctx, study)
 	if err := s.openUncertainty(ctx, study); err != nil {
 		return err
 	}
@@ -115,7 +119,7 @@ func (s *simulation) run(ctx context.Context) error {
 }
 
 func (s *simulation) prepare(ctx context.Context, study experiment.Study) (err error) {
-	if s.samples != "" || s.report.file != nil { // keeping single runs costs time, so ask for them only when needed
+	if s.samples != "" || s.report.wanted() { // keeping single runs costs time, so ask for them only when needed
 		study.OnRun = func(run experiment.Sample) error { return each(s.onRun, run) }
 	}
 	if s.samples == "" {
@@ -201,6 +205,7 @@ func (s *simulation) describe(result *experiment.Result) output.Study {
 			resolved = append(resolved, output.Parameter{Name: p.Name, Value: p.String()})
 		}
 		study.Parameters = append(study.Parameters, resolved)
+		study.AddReferences(scenario.Name, scenario.Spec.Metrics)
 	}
 	return study
 }
@@ -208,7 +213,7 @@ func (s *simulation) describe(result *experiment.Result) output.Study {
 // exactCommand returns the study's command line with the seed and any default number of runs spelled out.
 func (s *simulation) exactCommand() []string {
 	command := s.command("--seed", strconv.FormatUint(s.seed, 10))
-	if !s.given("reps") && !s.given("precision") && !s.given("budget") {
+	if !s.given("reps") && !s.given("precision") && !s.given("budget") && s.job != nil && !s.decision.sensitivity {
 		command = append(command, "--reps", strconv.FormatInt(s.job.Reps(), 10))
 	}
 	return command

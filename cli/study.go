@@ -21,7 +21,7 @@ func (o *options) study() (experiment.Study, error) {
 	if o.twoStage && o.precision.Value == 0 {
 		return s, errors.New("--two-stage needs a --precision")
 	}
-	for _, add := range []func(*experiment.Study) error{o.addPlugins, o.addScenarios, o.addGradients, o.addQuantiles, o.addView, o.addRatios} {
+	for _, add := range []func(*experiment.Study) error{o.addPlugins, o.addScenarios, o.addGradients, o.addQuantiles, o.addView, o.addRatios, o.checkDecision} {
 		if err := add(&s); err != nil {
 			return s, err
 		}
@@ -34,7 +34,7 @@ func (o *options) addScenarios(s *experiment.Study) (err error) {
 		return err
 	}
 	s.Names = o.vs
-	if len(o.vs) == 0 && len(o.grad) == 0 && (o.plugins.has(experiment.CoupleStage) || o.checkSync) {
+	if len(o.vs) == 0 && len(o.grad) == 0 && !o.decision.varies() && (o.plugins.has(experiment.CoupleStage) || o.checkSync) {
 		spec, err := model.Describe(s.Model)
 		if err != nil {
 			return err
@@ -47,7 +47,7 @@ func (o *options) addScenarios(s *experiment.Study) (err error) {
 	for _, changes := range s.Names {
 		m, err := o.input.Change(s.Model, changes)
 		if err != nil {
-			return fmt.Errorf("--vs %q: %w", changes, err)
+			return fmt.Errorf("--vs %q: %w%s", changes, err, sweepHint(changes))
 		}
 		s.Versus = append(s.Versus, m)
 	}

@@ -105,7 +105,7 @@ func movePaths(f *pflag.Flag, list []string, move func(string) string) []string 
 	for i, v := range list {
 		if _, ok := f.Annotations[pathFlag]; ok {
 			moved[i] = move(v)
-		} else if f.Name == "set" || f.Name == "vs" {
+		} else if f.Name == "set" || f.Name == "vs" || f.Name == "sweep" {
 			moved[i] = studyfile.MoveSamples(v, move)
 		}
 	}

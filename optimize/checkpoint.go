@@ -20,9 +20,10 @@ type Checkpoint struct {
 
 // A record is the outcome of one small study.
 type record struct {
-	Result  *experiment.Result
-	Outputs []float64
-	Failure string
+	Result    *experiment.Result
+	Outputs   []float64
+	Failure   string
+	FailedRun int64
 }
 
 // Encode writes the checkpoint. It may be called while the checkpoint is in use.

@@ -30,11 +30,8 @@ func (t *task) confirm(ctx context.Context, s *setting) error {
 		return nil
 	}
 	fixed := study.Reps > 0 || study.Precision.HalfWidth > 0
-	usual, err := defaultReps(ctx, s)
-	if err != nil {
-		return err
-	}
-	runs := max(min(usual, fewest), t.result.SearchRuns/share)
+	var err error
+	runs := max(min(t.usualReps, fewest), t.result.SearchRuns/share)
 	for look := range looks {
 		if study.Seed = t.seed(fmt.Sprint("confirmation ", look)); !fixed {
 			if study.Reps = runs; len(t.Study.Plugins) == 0 && len(t.uncertain()) > 0 {

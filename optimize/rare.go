@@ -16,7 +16,7 @@ func runsForRareDraws(settings ...*setting) (runs int64, stream string) {
 	const expected, common, same = 7, 0.05, 1e-9
 	rarest, thresholds, users := map[string]float64{}, map[string][]float64{}, map[string]*setting{}
 	for _, s := range settings {
-		for _, spec := range s.streams {
+		for _, spec := range s.spec.Streams {
 			chance, cuts := rarestValue(spec.Dist)
 			if old, ok := rarest[spec.Name]; len(cuts) > 0 && (!ok || chance < old) {
 				rarest[spec.Name], users[spec.Name] = chance, s
@@ -67,11 +67,11 @@ func rarestValue(d dist.Dist) (chance float64, cuts []float64) {
 
 // draws returns how many a run takes from a stream, and at least 1. If the stream does not say, it makes a run.
 func (s *setting) draws(stream string) float64 {
-	i := slices.IndexFunc(s.streams, func(spec randstream.Spec) bool { return spec.Name == stream })
-	if s.streams[i].Draws > 0 {
-		return float64(s.streams[i].Draws)
+	i := slices.IndexFunc(s.spec.Streams, func(spec randstream.Spec) bool { return spec.Name == stream })
+	if s.spec.Streams[i].Draws > 0 {
+		return float64(s.spec.Streams[i].Draws)
 	}
-	runner, err := model.NewRunner(s.model, randstream.Generator{})
+	runner, err := model.NewRunner(s.spec, randstream.Generator{})
 	if err != nil {
 		return 1
 	}

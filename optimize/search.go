@@ -179,8 +179,7 @@ func (s *searcher) measure(ctx context.Context, points [][]float64, number int, 
 	if err != nil {
 		return nil, err
 	}
-	plugins := []experiment.Plugin{search.Lattice(runs)}
-	metrics, err := s.sample(ctx, settings, sample{label: fmt.Sprint("search ", number), runs: runs, plugins: plugins, means: true})
+	metrics, err := s.sample(ctx, settings, sample{label: fmt.Sprint("search ", number), runs: runs, means: true})
 	for i, means := range metrics {
 		if means != nil {
 			metrics[i] = settings[i].metricsAt(means)
@@ -202,7 +201,7 @@ func (s *searcher) search(ctx context.Context) ([]float64, error) {
 		q.Runs = s.Runs
 	case len(s.uncertain()) > 0 && slices.Contains(q.Whole, false):
 		q.Runs, last = s.Runs/2, s.meetConstraints
-	case slices.Contains(q.Whole, true):
+	case !slices.Contains(q.Whole, false):
 		q.Runs, last = s.Runs*3/5, s.raceFinalists
 	default:
 		q.Runs = s.Runs
@@ -284,20 +283,21 @@ func (s *searcher) raceFinalists(ctx context.Context, found *search.Search) ([]f
 func (s *searcher) meetConstraints(ctx context.Context, found *search.Search) ([]float64, error) {
 	const sets, margin = 8, 1.25
 	x, left := found.Centre(), s.Runs-s.result.SearchRuns
+	var pilots int64 // of the latest study
 	for i, runs := range []int64{left / 20, left / 8, left} {
 		at, err := s.at(x)
 		if err != nil {
 			return nil, err
 		}
 		study := experiment.Study{Seed: s.seed(fmt.Sprint("constraints ", i)), Workers: s.Study.Workers, Metric: s.Study.Metric}
-		if study.Plugins, study.Reps = inSets(min(runs, s.Runs-s.result.SearchRuns), sets); study.Reps < sets {
+		if study.Plugins, study.Reps = inSets(min(runs, s.Runs-s.result.SearchRuns-2*pilots), sets); study.Reps < sets {
 			continue
 		}
 		p, err := s.estimate(ctx, at, study)
 		if err != nil {
 			return nil, err
 		}
-		s.result.SearchRuns += runsOf(p.Study)
+		s.result.SearchRuns, pilots = s.result.SearchRuns+runsOf(p.Study), p.Study.PilotRuns
 		s.report(s.result.SearchRuns, s.Runs)
 		s.addStep(x, s.result.SearchRuns, p.Objective.Estimate)
 		var losses []float64

@@ -17,7 +17,7 @@ import (
 type setting struct {
 	name    string
 	model   model.Model
-	streams []randstream.Spec
+	spec    model.Spec
 	params  []float64
 	metrics []model.Metric
 	// The metrics' outputs, one metric after another: their positions, and whether they count events.
@@ -35,7 +35,7 @@ func (t *task) setting(changes string) (*setting, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &setting{name: cmp.Or(changes, experiment.Base), model: m, streams: spec.Streams}
+	s := &setting{name: cmp.Or(changes, experiment.Base), model: m, spec: spec}
 	for _, name := range t.params {
 		n, err := model.NumberOf(m, name)
 		if err != nil {
@@ -115,7 +115,7 @@ func (s *setting) metricsAt(means []float64) []float64 {
 }
 
 func (s *setting) random() bool {
-	return slices.ContainsFunc(s.streams, func(s randstream.Spec) bool { return s.Dist == nil || !dist.IsConstant(s.Dist) })
+	return slices.ContainsFunc(s.spec.Streams, func(s randstream.Spec) bool { return s.Dist == nil || !dist.IsConstant(s.Dist) })
 }
 
 // failures counts the settings that could not be run.

@@ -10,7 +10,7 @@ import (
 )
 
 // Sweep runs the problem's study at every setting, on the same random numbers. If the study
-// sets neither Reps nor Precision, the settings share a few times its default runs.
+// sets neither Reps nor Precision, the settings share twice its default runs.
 // If ctx ends first, it returns ctx's error with the settings that are finished.
 func Sweep(ctx context.Context, p Problem, settings []string) (*Result, error) {
 	t, all, err := newListTask(p, settings)
@@ -33,24 +33,11 @@ func newListTask(p Problem, list []string) (*task, []*setting, error) {
 	return t, settings, err
 }
 
-// defaultReps returns the runs that a study of the setting makes unless it is told otherwise.
-func defaultReps(ctx context.Context, s *setting) (int64, error) {
-	job, err := experiment.Prepare(ctx, experiment.Study{Model: s.model})
-	if err != nil {
-		return 0, err
-	}
-	return job.Reps(), nil
-}
-
 func (t *task) sweep(ctx context.Context, settings []*setting) error {
-	const studies, fewest = 4, 100
+	const studies, fewest = 2, 100
 	study := t.Study
 	if study.Reps == 0 && study.Precision.HalfWidth == 0 {
-		reps, err := defaultReps(ctx, settings[0])
-		if err != nil {
-			return err
-		}
-		study.Reps = max(1, min(reps, studies*reps/int64(len(settings)))/fewest) * fewest
+		study.Reps = max(1, min(t.usualReps, studies*t.usualReps/int64(len(settings)))/fewest) * fewest
 	}
 	points := make([]*Point, len(settings))
 	var done atomic.Int64

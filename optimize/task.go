@@ -20,6 +20,7 @@ import (
 type task struct {
 	Problem
 	*goal
+	usualReps       int64 // of a study of the base
 	result          Result
 	refused, failed failures
 	progress        sync.Mutex
@@ -53,13 +54,14 @@ func newTask(p Problem, varied []string) (*task, error) {
 	if s.Metric == "" && len(g.metrics) > 0 {
 		s.Metric = g.metrics[0]
 	}
-	plain := *s // to find its faults before any run
-	plain.Plugins = nil
-	if _, err := experiment.Prepare(context.Background(), plain); err != nil {
+	// A model without streams needs no pilot, so this finds the study's faults and its default size before any run.
+	spec.Streams, spec.Extras = nil, nil
+	job, err := experiment.Prepare(context.Background(), experiment.Study{Model: spec, Metric: s.Metric, Quantiles: s.Quantiles, Level: s.Level, Workers: s.Workers})
+	if err != nil {
 		return nil, err
 	}
 	s.Level, s.Workers = cmp.Or(s.Level, 0.95), cmp.Or(s.Workers, runtime.GOMAXPROCS(0))
-	return &task{Problem: p, goal: g}, nil
+	return &task{Problem: p, goal: g, usualReps: job.Reps()}, nil
 }
 
 var errNoObjective = errors.New("there is no objective; give one to minimise or to maximise")
@@ -110,64 +112,4 @@ func (t *task) each(n int, do func(i, workers int) error) error {
 	}
 	_ = group.Wait() // errs has them all
 	return cmp.Or(errs...)
-}
-
-// A sample is a few runs of a setting, for the search's or the selection's own use.
-type sample struct {
-	label   string // selects the random numbers
-	runs    int64
-	plugins []experiment.Plugin
-	means   bool // in place of each run's outputs
-}
-
-// sample returns the goal's outputs for each setting, run after run, or nil where a run failed.
-func (t *task) sample(ctx context.Context, settings []*setting, want sample) ([][]float64, error) {
-	records, before := make([]record, len(settings)), t.result.SearchRuns
-	err := t.each(len(settings), func(i, workers int) (err error) {
-		s, label := settings[i], want.label
-		if t.Independent {
-			label += " " + s.name
-		}
-		records[i], err = t.Checkpoint.remember(fmt.Sprint(s.name, " ", label, " ", want.runs), func() (record, error) {
-			return s.sample(ctx, experiment.Study{Model: s.model, Seed: t.seed(label), Reps: want.runs, Plugins: want.plugins, Workers: workers}, want.means)
-		})
-		t.report(before+int64(i)*want.runs, t.Runs)
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	outputs := make([][]float64, len(settings))
-	for i, r := range records {
-		if t.result.SearchRuns += want.runs; r.Failure != "" {
-			t.failed.add(settings[i].name, &experiment.RunError{Pilot: want.label, Err: errors.New(r.Failure)})
-		} else {
-			outputs[i] = append([]float64{}, r.Outputs...)
-		}
-	}
-	return outputs, nil
-}
-
-func (s *setting) sample(ctx context.Context, study experiment.Study, means bool) (r record, err error) {
-	if means {
-		r.Outputs = make([]float64, len(s.outputs))
-	}
-	study.OnRun = func(run experiment.Sample) error {
-		for i, at := range s.outputs {
-			if means {
-				r.Outputs[i] += run.Outputs[at] / float64(study.Reps)
-			} else {
-				r.Outputs = append(r.Outputs, run.Outputs[at])
-			}
-		}
-		return nil
-	}
-	job, err := experiment.Prepare(ctx, study)
-	if err == nil {
-		err = job.Advance(ctx, job.Start())
-	}
-	if failed, ok := errors.AsType[*experiment.RunError](err); ok && ctx.Err() == nil {
-		return record{Failure: failed.Err.Error()}, nil
-	}
-	return r, cmp.Or(ctx.Err(), err)
 }

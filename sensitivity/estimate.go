@@ -12,8 +12,9 @@ import (
 )
 
 // estimate returns the indices from two measurements y and z of every point.
-func estimate(inputs []string, y, z []float64, s Study) *Result {
+func estimate(d design, y, z []float64, s Study) *Result {
 	const wide, fewSamples, clear = 0.1, 10, 4
+	inputs := d.inputs()
 	points := len(inputs) + 2
 	n := len(y) / points
 	r := &Result{Metric: s.Metric, Samples: int64(n)}
@@ -45,7 +46,9 @@ func estimate(inputs []string, y, z []float64, s Study) *Result {
 			widest = max(widest, index.FirstOrder.HalfWidth(), index.TotalEffect.HalfWidth())
 			switch size := floats.Norm(totals, 1); {
 			case size == 0:
-				unseen = append(unseen, input)
+				if d.mayJump(input) {
+					unseen = append(unseen, input)
+				}
 				index.FirstOrder.High = min(1, -math.Log((1-s.Level)/2)/float64(n))
 				index.TotalEffect.High = index.FirstOrder.High
 			case size*size < fewSamples*floats.Dot(totals, totals) && index.TotalEffect.High > wide/10:

@@ -41,6 +41,8 @@ func (d *rangeDesign) inputs() (names []string) {
 	return names
 }
 
+func (*rangeDesign) mayJump(string) bool { return false }
+
 func (d *rangeDesign) size() (runs, numbers int) { return 2 * d.runs, 2 }
 
 func (d *rangeDesign) fill(ctx context.Context, numbers []float64, sample int64) error {

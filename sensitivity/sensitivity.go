@@ -68,6 +68,8 @@ const (
 // A design makes the runs of samples.
 type design interface {
 	inputs() []string
+	// mayJump reports whether an input may have a rare value with a large effect.
+	mayJump(input string) bool
 	// size returns the runs that a sample makes of each of its points, and the numbers that it keeps of each.
 	size() (runs, numbers int)
 	// fill sets the numbers of consecutive samples: A's, B's, and then those for each input.
@@ -108,7 +110,7 @@ func Run(ctx context.Context, s Study) (*Result, error) {
 		return nil, err
 	}
 	first, second := d.values(kept)
-	r := estimate(d.inputs(), first, second, s)
+	r := estimate(d, first, second, s)
 	r.Runs, r.Partial = r.Samples*int64(runs*points), err != nil
 	return r, err
 }

@@ -33,6 +33,13 @@ func newStreamDesign(s Study, spec model.Spec) (d *streamDesign, err error) {
 
 func (d *streamDesign) inputs() []string { return d.streams }
 
+// mayJump is true of a plain uniform, which a model may compare with a small number, and of a law with an atom at its median.
+func (d *streamDesign) mayJump(stream string) bool {
+	i, _ := d.spec.Stream(stream)
+	law := d.spec.Streams[i].Dist
+	return law == nil || law.CDF(law.Quantile(0.5)) > 0.501 || law.String() == dist.Uniform(0, 1).String()
+}
+
 func (d *streamDesign) size() (runs, numbers int) { return 1, len(d.metric.Of) }
 
 func (d *streamDesign) fill(ctx context.Context, numbers []float64, first int64) error {

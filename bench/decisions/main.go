@@ -53,5 +53,17 @@ func run(ctx context.Context, seeds int, chosen *regexp.Regexp) error {
 		}
 		fmt.Printf("| %s | %d | %.1f | %.0f |\n", s.name, n, 100*right, runs)
 	}
+	fmt.Println("\n| Ishigami's indices | seeds | intervals that cover, % | the least for one index | mean half-width |")
+	for _, c := range ishigamis() {
+		if !chosen.MatchString(c.name) {
+			continue
+		}
+		n := 8 * seeds
+		covered, least, halfWidth, err := c.run(ctx, n, 1000)
+		if err != nil {
+			return fmt.Errorf("%s: %w", c.name, err)
+		}
+		fmt.Printf("| %s | %d | %.1f | %.1f | %.3f |\n", c.name, n, 100*covered, 100*least, halfWidth)
+	}
 	return nil
 }

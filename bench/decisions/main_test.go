@@ -15,3 +15,30 @@ func TestTrueObjectivesMatchThePublishedOptima(t *testing.T) {
 		}
 	}
 }
+
+func TestSearchesEndNearTheOptimum(t *testing.T) {
+	for _, p := range problems() {
+		if p.runs > 10_000 || p.name == "flow line" || p.name == "curved valley" || p.name == "staff" { // slow, or not solved in every seed
+			continue
+		}
+		if s, err := p.search(t.Context(), 1); err != nil || s.succeeded != 1 {
+			t.Errorf("%s: %+v, %v", p.name, s, err)
+		}
+	}
+}
+
+func TestSelectionIsRightOnFewerRunsThanKimAndNelsons(t *testing.T) {
+	const seeds = 100 // the runs have a standard error of 45, and the share right of 0.02
+	if right, runs, err := slippage().run(t.Context(), seeds); err != nil || right < 0.9 || runs > 1500 {
+		t.Errorf("right in %v on %v runs, %v", right, runs, err)
+	}
+}
+
+func TestIshigamisIndicesAreCovered(t *testing.T) {
+	const seeds = 20 // 120 intervals give a standard error of about 0.025
+	for _, c := range ishigamis() {
+		if covered, _, halfWidth, err := c.run(t.Context(), seeds, 500); err != nil || covered < 0.88 || halfWidth > 0.25 {
+			t.Errorf("%s: %v covered, half-width %v, %v", c.name, covered, halfWidth, err)
+		}
+	}
+}

@@ -113,7 +113,9 @@ func facilities() problem {
 				}
 			}
 		}},
-		truth: func(x []float64) (float64, bool) { return x[0] + x[1] + x[2], 1-within(x...)/within(1e4, 1e4, 1e4) <= 0.05 },
+		truth: func(x []float64) (float64, bool) {
+			return x[0] + x[1] + x[2], 1-within(x...)/within(1e4, 1e4, 1e4) <= 0.05
+		},
 	}
 }
 

@@ -42,8 +42,8 @@ func slippage() selection {
 
 // agents chooses one number of agents for the call centre's whole day.
 func agents(name string, independent bool) selection {
-	p := optimize.Problem{Study: experiment.Study{Model: callcenter.Default()}, Maximize: "service_level - 0.03 * agents", Independent: independent}
-	return selection{name, p, sweep("agents", 5, 12), "agents=8", 0.005}
+	p := optimize.Problem{Study: experiment.Study{Model: callcenter.Default()}, Maximize: "service_level - 0.025 * agents", Independent: independent}
+	return selection{name, p, sweep("agents", 5, 12), "agents=9", 0.005}
 }
 
 // run returns the share of right choices, and the mean runs.

@@ -24,6 +24,7 @@ func (s Study) writeCSV(w io.Writer) error {
 	rows := [][]string{{
 		"kind", "scenario", "metric", "estimate", "std_error", "low", "high", "vrf", "vrf_low", "vrf_high", "param", "delta", "q",
 	}}
+	rows[0] = s.withSettingHeader(rows[0])
 	optional := func(x float64) string {
 		if x == 0 {
 			return ""
@@ -35,7 +36,7 @@ func (s Study) writeCSV(w io.Writer) error {
 		for _, x := range []float64{e.Estimate, e.StdError, e.Low, e.High, e.VRF, e.VRFLow, e.VRFHigh} {
 			row = append(row, Number(x).String())
 		}
-		rows = append(rows, append(row, Cell(e.Param), optional(e.Delta), optional(e.Q)))
+		rows = append(rows, s.withSetting(append(row, Cell(e.Param), optional(e.Delta), optional(e.Q)), e.Scenario))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

@@ -143,12 +143,6 @@ func (s Study) jsonScenarios() []jsonScenario {
 }
 
 func (s Study) jsonEstimates() []jsonEstimate {
-	references := map[string]*jsonReference{}
-	for _, m := range s.Metrics {
-		if m.Reference != nil {
-			references[m.Name] = &jsonReference{m.Reference.Label, Number(m.Reference.Value)}
-		}
-	}
 	all := make([]jsonEstimate, len(s.Estimates))
 	for i, e := range s.Estimates {
 		j := jsonEstimate{
@@ -159,8 +153,8 @@ func (s Study) jsonEstimates() []jsonEstimate {
 		if e.Kind == experiment.KindDifference && s.Ranking != nil {
 			j.JointLow, j.JointHigh = new(Number(e.JointLow)), new(Number(e.JointHigh))
 		}
-		if e.Kind == experiment.KindMean && e.Scenario == s.Scenarios[0] {
-			j.Reference = references[e.Metric]
+		if r := s.Reference(e.Scenario, e.Metric); r != nil && e.Kind == experiment.KindMean {
+			j.Reference = &jsonReference{r.Label, Number(r.Value)}
 		}
 		for _, c := range e.Controls {
 			j.Controls = append(j.Controls, jsonControl{c.Name, Number(c.Coefficient), Number(c.AddedR2), c.Pays})

@@ -21,6 +21,8 @@ type Study struct {
 	Command    []string       // repeats the study
 	Inputs     []string       // how the input was understood
 	Extras     []Extra
+	Custom
+	references map[[2]string]*model.Reference // by scenario and metric
 	// Details adds the long tables to the text: every series and control.
 	Details bool
 }

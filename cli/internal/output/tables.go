@@ -34,6 +34,9 @@ type tabulator struct {
 
 // Tables returns the study's estimates as tables, and whether Details would add more.
 func (s Study) Tables() (tables []Table, more bool) {
+	if s.OwnTables != nil {
+		return s.OwnTables(s.Details)
+	}
 	t := tabulator{Study: s, estimates: map[estimateKey]experiment.Estimate{}, metrics: map[string]model.Metric{}}
 	for _, m := range s.Metrics {
 		t.metrics[m.Name] = m
@@ -89,7 +92,7 @@ func (t tabulator) comparison(metrics []string) []Table {
 	}
 	base := start()
 	t.addColumns(base, "", experiment.KindMean, t.Scenarios[0], metrics)
-	t.addReferences(base, metrics)
+	t.addReferences(base, t.Scenarios[0], metrics)
 	tables := []Table{base}
 	for _, scenario := range t.Scenarios[1:] {
 		if len(t.Scenarios) > 2 {
@@ -98,6 +101,7 @@ func (t tabulator) comparison(metrics []string) []Table {
 		table := tables[len(tables)-1]
 		t.addColumns(table, scenario, experiment.KindMean, scenario, metrics)
 		t.addColumns(table, "difference", experiment.KindDifference, scenario, metrics)
+		t.addReferences(table, scenario, metrics)
 	}
 	return tables
 }
@@ -130,10 +134,10 @@ func (t tabulator) addColumns(table Table, header string, kind experiment.Kind, 
 	}
 }
 
-func (t tabulator) addReferences(table Table, metrics []string) {
+func (t tabulator) addReferences(table Table, scenario string, metrics []string) {
 	header, values := "", make([]string, len(metrics))
 	for i, m := range metrics {
-		if r := t.metrics[m].Reference; r != nil {
+		if r := t.Reference(scenario, m); r != nil {
 			header, values[i] = r.Label, Rounded(r.Value, 0)
 		}
 	}

@@ -2,6 +2,7 @@ package output
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -28,7 +29,7 @@ func (s Study) text() string {
 	}
 	t.Paragraph(s.Remarks()...)
 	legend := "± is the half-width at " + Percent(s.Level)
-	if len(s.Plugins) > 0 {
+	if len(s.Plugins) > 0 && (s.Settings == nil || slices.ContainsFunc(tables, func(t Table) bool { return slices.Contains(t[0], "factor") })) {
 		legend += "; factor is how many times smaller the variance is"
 	}
 	if more {

@@ -48,6 +48,9 @@ func (s Study) Design() string {
 
 // Verdict answers the study's question in a few sentences.
 func (s Study) Verdict() []string {
+	if s.Answer != nil {
+		return s.Answer
+	}
 	var lines []string
 	if s.Ranking != nil {
 		lines = s.ranking()

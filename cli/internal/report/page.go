@@ -46,6 +46,7 @@ type Page struct {
 	Glossary                [][2]string
 	Notes                   []string
 	Parameters              output.Table
+	methods                 output.Table
 }
 
 // Write writes the page.

@@ -18,6 +18,7 @@ import (
 // Page returns the report of the recorded study.
 func (r *Record) Page(s output.Study) Page {
 	p := studyPage(s)
+	p.methods = methods(s)
 	intervals, own := []figure{scenarioFigure(s), differenceFigure(s)}, slices.Concat([]figure{r.levelFigure(s)}, seriesFigures(s), r.insideFigures(s))
 	convergence := convergenceFigure(s, r.trail, r.last, r.factor)
 	if len(s.Scenarios) == 1 { // one interval adds little to the answer
@@ -25,6 +26,7 @@ func (r *Record) Page(s output.Study) Page {
 	} else {
 		p.Figures = slices.Concat(intervals, own, []figure{r.pairedFigure(s), convergence})
 	}
+	p.Figures = slices.Insert(p.Figures, 0, tornadoFigure(s))
 	return p
 }
 

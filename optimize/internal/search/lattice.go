@@ -1,18 +1,21 @@
 package search
 
 import (
-	"context"
 	"math"
 	"math/big"
 
-	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/randstream"
 )
 
-// Lattice is the plugin for a measurement of that many runs. It makes them a random rank-1 lattice, which
+// Lattice returns the source for a measurement of that many runs. It makes them a random rank-1 lattice, which
 // stratifies every draw as a Latin hypercube does. Unlike the point sets of package vr it needs no
-// tables, which would cost more than the few runs of a measurement.
-type Lattice int64
+// tables or pilots, which would cost more than the few runs of a measurement.
+func Lattice(inner randstream.Source, runs int64) randstream.Source {
+	if runs == 1 {
+		return inner
+	}
+	return latticeSource{inner, min(runs, largestLattice)}
+}
 
 // largestLattice is a prime. Longer measurements have several lattices.
 const largestLattice = 1021
@@ -26,21 +29,6 @@ func latticeRuns(n int64) int64 {
 		n--
 	}
 	return max(n, 1)
-}
-
-// Name implements [experiment.Plugin].
-func (Lattice) Name() string { return "lattice" }
-
-// Stage implements [experiment.Plugin].
-func (Lattice) Stage() experiment.Stage { return experiment.SpreadStage }
-
-// Apply implements [experiment.Plugin].
-func (l Lattice) Apply(_ context.Context, plan *experiment.Plan) error {
-	size := min(int64(l), largestLattice)
-	if size == 1 {
-		return nil
-	}
-	return plan.Spread(experiment.Layer{Size: int(size), Wrap: func(inner randstream.Source) randstream.Source { return latticeSource{inner, size} }})
 }
 
 type latticeSource struct {

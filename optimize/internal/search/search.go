@@ -85,6 +85,11 @@ func (s *Search) boundRadius(i int, r float64) float64 {
 	width := s.span(i, s.Low[i], s.High[i])
 	least := 1e-6 * width
 	if s.Whole[i] {
+		// A whole step may be too long for a quadratic, and bend the slopes of real coordinates. Those
+		// get the second half of the runs to themselves, in a region too narrow for such a step.
+		if slices.Contains(s.Whole, false) && 2*s.spent > s.Runs {
+			return 0.01
+		}
 		least = 1
 	}
 	return max(least, min(r, width/2))
