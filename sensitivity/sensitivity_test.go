@@ -48,7 +48,7 @@ func TestDoubtsAreSaidAndNoIndexIsNegative(t *testing.T) {
 		f       func(u, v float64) float64
 		samples int64
 	}{
-		"too few to rank":       {func(u, v float64) float64 { return u + v/100 }, 50},
+		"too few to rank":       {func(u, v float64) float64 { return u + v }, 100},
 		"too few for any index": {func(u, _ float64) float64 { return math.Floor(u + 0.01) }, 100},
 		"too few for v":         {func(u, v float64) float64 { return u + 2*math.Floor(v+0.002) }, 1000},
 		"v never changed":       {func(u, v float64) float64 { return u + 1e6*math.Floor(v+1e-9) }, 1000},

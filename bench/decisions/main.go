@@ -13,7 +13,7 @@ import (
 )
 
 func main() {
-	seeds := flag.Int("seeds", 50, "for each search; cheaper studies take a multiple")
+	seeds := flag.Int("seeds", 50, "for each search; cheap studies take a multiple")
 	only := flag.String("only", "", "run the studies whose names match this `PATTERN`")
 	flag.Parse()
 	chosen, err := regexp.Compile(*only)
