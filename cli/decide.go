@@ -14,6 +14,7 @@ import (
 	"github.com/desrun/desrun/cli/internal/report"
 	"github.com/desrun/desrun/cli/internal/shell"
 	"github.com/desrun/desrun/experiment"
+	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/optimize"
 	"github.com/desrun/desrun/sensitivity"
 )
@@ -87,7 +88,7 @@ func (s *simulation) openSensitivity(ctx context.Context, study experiment.Study
 	s.onDraft = append(s.onDraft, func(result *output.Study) error {
 		bar := newProgress(s.cmd.ErrOrStderr(), 0)
 		defer bar.close()
-		asked.OnProgress = bar.show
+		asked.OnProgress, asked.Window = bar.show, model.Window{From: result.Warmup, To: result.Length, Steady: study.Steady}
 		indices, err := sensitivity.Run(ctx, asked)
 		if indices == nil {
 			result.Partial = true

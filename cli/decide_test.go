@@ -12,6 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/desrun/desrun/des"
 	"github.com/desrun/desrun/internal/testmodel"
 	"github.com/desrun/desrun/model"
 )
@@ -127,6 +128,34 @@ func TestASearchResumesFromItsCheckpoint(t *testing.T) {
 			t.Errorf("status %d, want %q: %s", status, words, stderr)
 		}
 	}
+}
+
+func TestAWarmUpReachesEveryRun(t *testing.T) {
+	m := clocked{1}
+	for _, how := range []string{"--vary x=1..3 --search-runs 200", "--sweep x=1..3 --indifference 0.5", "--sweep x=1..3"} {
+		for warmup, want := range map[string]float64{"0": 1, "5": 3} {
+			_, stdout, stderr := runOwn(t.Context(), m, strings.Fields("--minimize y --reps 20 --format json --warmup "+warmup+" "+how)...)
+			if stderr != "" || parsed[printedDecision](t, stdout).Optimum.Settings["x"] != want {
+				t.Errorf("%s, warm-up %s: %s%s", how, warmup, stdout, stderr)
+			}
+		}
+	}
+}
+
+// clocked adds 2x to y at time 1, and takes x away at time 9.
+type clocked struct{ x float64 }
+
+func (c clocked) Params() (model.Model, []model.Param) {
+	return &c, []model.Param{model.Float("x", &c.x, "", "")}
+}
+
+func (c clocked) Spec() (model.Spec, error) {
+	return model.Spec{Name: "clocked", Outputs: []model.Output{{Name: "y"}}, Run: func(r *model.Run) error {
+		sim := model.Sim(r, des.New)
+		sim.After(1, func() { r.Add("y", 2*c.x) })
+		sim.After(9, func() { r.Add("y", -c.x) })
+		return sim.Run()
+	}}, nil
 }
 
 func TestIndicesInJSON(t *testing.T) {

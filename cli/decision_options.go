@@ -114,7 +114,7 @@ func (o *options) checkDecisionFlags() error {
 		{[]string{"sensitivity"}, []string{"checkpoint"}, "since its runs are not stored"},
 		{varying, []string{"replay", "trace", "check-sync"}, "which is for one setting; give that with --set"},
 		{varying, []string{"shard", "slurm", "budget", "input-uncertainty"}, "which is for a single study"},
-		{choosing, []string{"samples", "ratio"}, "which is for a single study"},
+		{choosing, []string{"samples", "entities", "ratio"}, "which is for a single study"},
 	} {
 		if this, that := o.firstGiven(clash.these), o.firstGiven(clash.those); this != "" && that != "" {
 			return fmt.Errorf("--%s does not go with --%s, %s", this, that, clash.why)

@@ -96,7 +96,9 @@ func (s *outputSurvey) scaling(m Metric) (power float64, known bool) {
 	means, doubled := make([]float64, len(m.Of)), make([]float64, len(m.Of))
 	for i, name := range m.Of {
 		o := s.outputs[name]
-		o.used = true
+		if !o.used { // runs may be reading a survey that is used again
+			o.used = true
+		}
 		if means[i] = o.whole; o.whole == 0 {
 			means[i] = 1 / float64(i+2)
 		}

@@ -1,11 +1,13 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // A Window is the span of simulated time that a study measures.
@@ -37,11 +39,36 @@ func (w Window) end() float64 {
 //
 // The result has no declared controls, twin, cheap models or sample derivatives, which
 // all describe whole runs. A built-in model may have other outputs for its metrics.
-func (w Window) Apply(spec Spec) (Spec, error) {
+func (w Window) Apply(spec Spec) (Spec, error) { return w.apply(spec, survey) }
+
+// Applier returns a function like Apply for many settings of one model's parameters. It makes the runs that
+// Apply does only for the first, and for any with other outputs. With the zero Window it changes nothing.
+func (w Window) Applier() func(Spec) (Spec, error) {
+	var mu sync.Mutex
+	var first *outputSurvey
+	once := func(spec Spec) (s *outputSurvey, err error) {
+		if first != nil && slices.EqualFunc(first.byPosition, spec.Outputs, func(a surveyed, b Output) bool { return a.Name == b.Name }) {
+			return first, nil
+		}
+		s, err = survey(spec)
+		first = cmp.Or(first, s)
+		return s, err
+	}
+	return func(spec Spec) (Spec, error) {
+		if w == (Window{}) {
+			return spec, nil
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		return w.apply(spec, once)
+	}
+}
+
+func (w Window) apply(spec Spec, survey func(Spec) (*outputSurvey, error)) (Spec, error) {
 	if !(w.From >= 0 && w.From < w.end()) || math.IsInf(w.To, 0) || w.Steady && w.To == 0 {
 		return Spec{}, fmt.Errorf("the window is from %g to %g; it must start at 0 or later, and end at a finite time after that", w.From, w.To)
 	}
-	apply := w.applyByRunner
+	apply := func(spec Spec) (Spec, error) { return w.applyByRunner(spec, survey) }
 	if own, ok := spec.Extras.(interface{ Within(Window) (Spec, error) }); ok {
 		apply = func(Spec) (Spec, error) { return w.applyByModel(own.Within(w)) }
 	}
@@ -66,7 +93,7 @@ func (w Window) applyByModel(spec Spec, err error) (Spec, error) {
 	return spec, err
 }
 
-func (w Window) applyByRunner(spec Spec) (Spec, error) {
+func (w Window) applyByRunner(spec Spec, survey func(Spec) (*outputSurvey, error)) (Spec, error) {
 	s, err := survey(spec)
 	switch {
 	case err != nil:

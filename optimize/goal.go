@@ -78,7 +78,7 @@ func (g *goal) uncertain() []*formula {
 
 // point returns a setting with the intervals of its formulas.
 func (g *goal) point(s *setting, runs int64, interval func(*formula) stats.Interval) Point {
-	p := Point{Setting: s.name, Model: s.model, Runs: runs, Objective: rough(math.NaN())}
+	p := Point{Setting: s.name, Model: s.model, Spec: s.spec, Runs: runs, Objective: rough(math.NaN())}
 	of := func(f *formula) stats.Interval {
 		if f.exact() {
 			return exactly(f.value(nil, s.params))

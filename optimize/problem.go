@@ -55,6 +55,7 @@ type Result struct {
 type Point struct {
 	Setting     string
 	Model       model.Model
+	Spec        model.Spec // of the Model, within the study's warm-up and length
 	Runs        int64
 	Objective   stats.Interval
 	Constraints []Constraint

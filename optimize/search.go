@@ -23,7 +23,7 @@ const maxRanges = 100
 // Settings that the model refuses, or at which a run fails, are passed over.
 // If ctx ends first, it returns ctx's error with the best so far.
 func Search(ctx context.Context, p Problem, ranges []model.Range) (*Result, error) {
-	s, err := newSearcher(p, ranges)
+	s, err := newSearcher(ctx, p, ranges)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +50,7 @@ type searcher struct {
 	recent  map[string]*setting
 }
 
-func newSearcher(p Problem, ranges []model.Range) (*searcher, error) {
+func newSearcher(ctx context.Context, p Problem, ranges []model.Range) (*searcher, error) {
 	if len(ranges) == 0 || len(ranges) > maxRanges {
 		return nil, fmt.Errorf("there are %d ranges; a search takes from 1 to %d", len(ranges), maxRanges)
 	}
@@ -66,13 +66,11 @@ func newSearcher(p Problem, ranges []model.Range) (*searcher, error) {
 		q.Low, q.High, q.Whole = append(q.Low, r.Low), append(q.High, r.High), append(q.Whole, numbers[i].Whole)
 	}
 	p.Independent, p.Runs = false, cmp.Or(p.Runs, max(10_000, 1000*int64(len(ranges))))
-	switch s.task, err = newTask(p, varied); {
+	switch s.task, err = newTask(ctx, p, varied); {
 	case err != nil:
 		return nil, err
 	case s.objective == nil:
 		return nil, errNoObjective
-	case p.Runs < search.LeastRuns(len(ranges)):
-		return nil, fmt.Errorf("a search of these ranges takes at least %d runs, not %d", search.LeastRuns(len(ranges)), p.Runs)
 	}
 	for _, name := range s.params {
 		s.readers = append(s.readers, s.reader(name))
@@ -196,15 +194,16 @@ func (s *searcher) search(ctx context.Context) ([]float64, error) {
 		return s.measure(ctx, points, number, runs)
 	}
 	var last func(context.Context, *search.Search) ([]float64, error)
+	least := search.LeastRuns(len(s.ranges))
+	if q.Runs = s.Runs - s.result.SearchRuns; q.Runs < least {
+		return nil, fmt.Errorf("a search of these ranges takes at least %d runs, not %d", least+s.result.SearchRuns, s.Runs)
+	}
 	switch {
-	case s.Runs < 2*search.LeastRuns(len(s.ranges)):
-		q.Runs = s.Runs
+	case q.Runs < 2*least:
 	case len(s.uncertain()) > 0 && slices.Contains(q.Whole, false):
-		q.Runs, last = s.Runs/2, s.meetConstraints
+		q.Runs, last = q.Runs/2, s.meetConstraints
 	case !slices.Contains(q.Whole, false):
-		q.Runs, last = s.Runs*3/5, s.raceFinalists
-	default:
-		q.Runs = s.Runs
+		q.Runs, last = q.Runs*3/5, s.raceFinalists
 	}
 	found, err := search.Run(q)
 	if errors.Is(err, search.ErrNoPoint) {
@@ -281,7 +280,7 @@ func (s *searcher) raceFinalists(ctx context.Context, found *search.Search) ([]f
 // meetConstraints estimates the constraints ever more closely, and each time moves to
 // where they should hold by the width of the last and narrowest interval.
 func (s *searcher) meetConstraints(ctx context.Context, found *search.Search) ([]float64, error) {
-	const sets, margin = 8, 1.25
+	const sets, margin = 8, 1.1
 	x, left := found.Centre(), s.Runs-s.result.SearchRuns
 	var pilots int64 // of the latest study
 	for i, runs := range []int64{left / 20, left / 8, left} {
@@ -289,7 +288,9 @@ func (s *searcher) meetConstraints(ctx context.Context, found *search.Search) ([
 		if err != nil {
 			return nil, err
 		}
-		study := experiment.Study{Seed: s.seed(fmt.Sprint("constraints ", i)), Workers: s.Study.Workers, Metric: s.Study.Metric}
+		study := experiment.Study{Seed: s.seed(fmt.Sprint("constraints ", i)), Workers: s.Study.Workers}
+		at = new(*at)
+		at.model = at.spec // which is within the window already
 		if study.Plugins, study.Reps = inSets(min(runs, s.Runs-s.result.SearchRuns-2*pilots), sets); study.Reps < sets {
 			continue
 		}

@@ -19,7 +19,7 @@ import (
 //
 // If ctx ends first, it returns ctx's error with the best so far.
 func Select(ctx context.Context, p Problem, settings []string, indifference float64) (*Result, error) {
-	t, all, err := newListTask(p, settings)
+	t, all, err := newListTask(ctx, p, settings)
 	switch {
 	case err != nil:
 		return nil, err

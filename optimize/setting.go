@@ -32,6 +32,9 @@ func (t *task) setting(changes string) (*setting, error) {
 		return nil, err
 	}
 	spec, err := model.Describe(m)
+	if err == nil {
+		spec, err = t.within(spec)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +89,7 @@ func (t *task) settings(list []string) ([]*setting, error) {
 	case len(all) == 0 && excluded > 0:
 		return nil, errors.New("infeasible: every setting breaks a constraint on the parameters")
 	case len(all) == 0:
-		return nil, cmp.Or(t.refused.first, errors.New("there are no settings"))
+		return nil, t.refused.first
 	case excluded > 0:
 		t.note("%d of the settings break a constraint on the parameters, and were not run", excluded)
 	}

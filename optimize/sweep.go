@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync/atomic"
@@ -13,19 +14,19 @@ import (
 // sets neither Reps nor Precision, the settings share twice its default runs.
 // If ctx ends first, it returns ctx's error with the settings that are finished.
 func Sweep(ctx context.Context, p Problem, settings []string) (*Result, error) {
-	t, all, err := newListTask(p, settings)
+	t, all, err := newListTask(ctx, p, settings)
 	if err != nil {
 		return nil, err
 	}
 	return t.finish(ctx, t.sweep(ctx, all))
 }
 
-func newListTask(p Problem, list []string) (*task, []*setting, error) {
-	var varied []string
-	if len(list) > 0 {
-		varied = changedParams(list[len(list)-1])
+func newListTask(ctx context.Context, p Problem, list []string) (*task, []*setting, error) {
+	if len(list) == 0 {
+		return nil, nil, errors.New("there are no settings")
 	}
-	t, err := newTask(p, varied)
+	last := list[len(list)-1]
+	t, err := newTask(ctx, p, changedParams(last), list[len(list)/2], list[0], last)
 	if err != nil {
 		return nil, nil, err
 	}

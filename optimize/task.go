@@ -20,14 +20,15 @@ import (
 type task struct {
 	Problem
 	*goal
-	usualReps       int64 // of a study of the base
+	usualReps       int64                                // of a study of the base
+	within          func(model.Spec) (model.Spec, error) // the study's window
 	result          Result
 	refused, failed failures
 	progress        sync.Mutex
 }
 
-// newTask checks a problem, in which those parameters vary.
-func newTask(p Problem, varied []string) (*task, error) {
+// newTask checks a problem, in which those parameters vary. The examples are some of its settings.
+func newTask(ctx context.Context, p Problem, varied []string, examples ...string) (*task, error) {
 	const mostRuns = 1e9
 	s := &p.Study
 	switch {
@@ -43,25 +44,57 @@ func newTask(p Problem, varied []string) (*task, error) {
 	}
 	s.OnRun, s.OnProgress = nil, nil
 	s.Plugins = slices.DeleteFunc(slices.Clone(s.Plugins), func(p experiment.Plugin) bool { return p != nil && p.Stage() == experiment.CoupleStage })
+	t := &task{Problem: p}
 	spec, err := model.Describe(s.Model)
 	if err != nil {
 		return nil, err
 	}
-	g, err := newGoal(p, s.Model, spec, varied)
-	if err != nil {
+	if t.goal, err = newGoal(p, s.Model, spec, varied); err != nil {
 		return nil, err
 	}
-	if s.Metric == "" && len(g.metrics) > 0 {
-		s.Metric = g.metrics[0]
+	if s = &t.Study; s.Metric == "" && len(t.metrics) > 0 {
+		s.Metric = t.metrics[0]
 	}
 	// A model without streams needs no pilot, so this finds the study's faults and its default size before any run.
 	spec.Streams, spec.Extras = nil, nil
-	job, err := experiment.Prepare(context.Background(), experiment.Study{Model: spec, Metric: s.Metric, Quantiles: s.Quantiles, Level: s.Level, Workers: s.Workers})
+	plain := experiment.Study{Model: spec, Level: s.Level, Workers: s.Workers}
+	if !s.Resources { // which adds metrics
+		plain.Metric, plain.Quantiles = s.Metric, s.Quantiles
+	}
+	job, err := experiment.Prepare(ctx, plain)
 	if err != nil {
 		return nil, err
 	}
-	s.Level, s.Workers = cmp.Or(s.Level, 0.95), cmp.Or(s.Workers, runtime.GOMAXPROCS(0))
-	return &task{Problem: p, goal: g, usualReps: job.Reps()}, nil
+	t.usualReps, s.Level, s.Workers = job.Reps(), cmp.Or(s.Level, 0.95), cmp.Or(s.Workers, runtime.GOMAXPROCS(0))
+	return t, t.chooseWindow(ctx, append(examples, ""))
+}
+
+// chooseWindow sets the span of simulated time over which settings are compared. If a pilot is
+// to choose it, that runs at the first of the candidates for which it can.
+func (t *task) chooseWindow(ctx context.Context, candidates []string) (err error) {
+	s := &t.Study
+	window := model.Window{From: s.Warmup, To: s.Length, Steady: s.Steady}
+	defer func() { t.within = window.Applier() }()
+	if !s.AutoWarmup && !s.Steady {
+		return nil
+	}
+	for _, changes := range candidates {
+		pilot := experiment.Study{Seed: s.Seed, Workers: s.Workers, Reps: 1, Warmup: s.Warmup, AutoWarmup: s.AutoWarmup, Length: s.Length, Steady: s.Steady}
+		var r *experiment.Result
+		if pilot.Model, err = t.With(s.Model, changes); err == nil {
+			r, err = experiment.Run(ctx, pilot)
+		}
+		if err != nil {
+			continue
+		}
+		window.From, window.To, t.result.SearchRuns = r.Warmup, r.Length, runsOf(r)
+		if !s.Steady { // totals over different spans could not be compared; rates can
+			s.Warmup, s.AutoWarmup = window.From, false
+			t.warn("a pilot chose the warm-up of %g at %s, and other settings may need a longer one", window.From, cmp.Or(changes, experiment.Base))
+		}
+		return nil
+	}
+	return err
 }
 
 var errNoObjective = errors.New("there is no objective; give one to minimise or to maximise")

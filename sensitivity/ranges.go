@@ -16,17 +16,18 @@ import (
 // measurement, and a product of the two measurements has no term in the variance of the noise.
 type rangeDesign struct {
 	Study
+	within  func(model.Spec) (model.Spec, error)
 	numbers []model.Number
 	runs    int // of a measurement
 }
 
-func newRangeDesign(s Study, spec model.Spec) (*rangeDesign, error) {
+func newRangeDesign(s Study, spec model.Spec, within func(model.Spec) (model.Spec, error)) (*rangeDesign, error) {
 	const runsForRatio = 16 // a function of means is biased by about 1 / runs
 	metric, err := metricOf(spec, s.Metric)
 	if err != nil {
 		return nil, err
 	}
-	d := &rangeDesign{Study: s, runs: 1}
+	d := &rangeDesign{Study: s, within: within, runs: 1}
 	if metric.Func != nil || len(metric.Of) > 1 {
 		d.runs = runsForRatio
 	}
@@ -74,6 +75,9 @@ func (d *rangeDesign) measure(ctx context.Context, twice []float64, changes []st
 	m, err := model.With(d.Model, changes...)
 	if err == nil {
 		spec, err = model.Describe(m)
+	}
+	if err == nil {
+		spec, err = d.within(spec)
 	}
 	if err != nil {
 		return fmt.Errorf("%w; the indices need every setting within the ranges, so narrow them", err)

@@ -31,6 +31,8 @@ type Study struct {
 	// the noise of single runs adds nothing. Without ranges the inputs are the model's streams, and the
 	// variance is that between runs; a ratio or other function of means is linearised for that.
 	Ranges []model.Range
+	// Window, unless it is zero, is the span of simulated time to measure.
+	Window model.Window
 
 	// Samples sets the precision. Each takes a run for each stream and two more, or twice that for ranges.
 	// If it is 0, there are as many as fit in Runs, or else in a few seconds by the model's declared cost.
@@ -80,7 +82,11 @@ type design interface {
 
 // Run estimates the indices. If ctx ends first, it returns ctx's error with the result so far, or nil if there is none yet.
 func Run(ctx context.Context, s Study) (*Result, error) {
+	within := s.Window.Applier()
 	spec, err := model.Describe(s.Model)
+	if err == nil {
+		spec, err = within(spec)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -93,7 +99,7 @@ func Run(ctx context.Context, s Study) (*Result, error) {
 	}
 	var d design
 	if len(s.Ranges) > 0 {
-		d, err = newRangeDesign(s, spec)
+		d, err = newRangeDesign(s, spec, within)
 	} else {
 		d, err = newStreamDesign(s, spec)
 	}

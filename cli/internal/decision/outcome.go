@@ -66,10 +66,7 @@ func (o Outcome) Study() (output.Study, error) {
 	if points == nil {
 		points = []optimize.Point{*o.Optimum}
 	}
-	spec, err := model.Describe(points[0].Model)
-	if err != nil {
-		return output.Study{}, err
-	}
+	spec := points[0].Spec
 	s := output.Study{Summary: spec.Summary, Metrics: spec.Metrics, Inputs: spec.Notes, Result: &experiment.Result{
 		Model: spec.Name, Metric: spec.Metrics[0].Name, Seed: asked.Seed, Level: asked.Level, Partial: o.Partial, Warnings: o.Warnings, EffectiveRuns: math.NaN(),
 	}}
@@ -82,6 +79,9 @@ func (o Outcome) Study() (output.Study, error) {
 				s.Varied = append(s.Varied, param)
 			}
 		})
+	}
+	if o.ConfirmRuns > 0 {
+		s.Notes = append(s.Notes, o.Optimum.Study.Notes...)
 	}
 	s.Settings = map[string][]string{}
 	for _, p := range points {
@@ -123,13 +123,12 @@ func (o Outcome) addScenario(s *output.Study, p optimize.Point) {
 	}
 	if r := p.Study; r != nil {
 		s.Metric, s.Plugins, s.Reps, s.Units, s.PilotRuns = r.Metric, r.Plugins, max(s.Reps, r.Reps), max(s.Units, r.Units), s.PilotRuns+r.PilotRuns
+		s.Warmup, s.Length = r.Warmup, r.Length
 		for _, e := range r.Estimates {
 			e.Scenario = name
 			s.Estimates = append(s.Estimates, e)
 		}
-		if spec, err := model.Describe(p.Model); err == nil {
-			s.AddReferences(name, spec.Metrics)
-		}
+		s.AddReferences(name, p.Spec.Metrics)
 	}
 	if o.Objective() != "" {
 		s.Estimates = append(s.Estimates, estimate(output.KindObjective, name, o.Objective(), p.Objective))

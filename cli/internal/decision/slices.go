@@ -22,6 +22,7 @@ func (o *Outcome) AddSlices(ctx context.Context, ranges []model.Range) error {
 	p, asked := o.Problem, o.Problem.Study
 	reps := min(max(fewest, o.SearchRuns/2/int64((2*side+1)*len(ranges))), most)
 	p.Study = experiment.Study{Model: o.Optimum.Model, Seed: asked.Seed, Level: asked.Level, Workers: asked.Workers, Reps: reps}
+	p.Study.Warmup, p.Study.Length, p.Study.Steady = o.Optimum.Study.Warmup, o.Optimum.Study.Length, asked.Steady
 	var runs int64
 	for i, r := range ranges {
 		centre, step := numbers[i].Value, (r.High-r.Low)/(5*side)

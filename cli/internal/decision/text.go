@@ -9,7 +9,6 @@ import (
 
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
-	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/optimize"
 )
 
@@ -105,10 +104,10 @@ func (o Outcome) tables(s output.Study, details bool) (tables []output.Table, mo
 		}
 		tables = append(tables, table)
 	}
-	if spec, err := model.Describe(o.Optimum.Model); err == nil && o.ConfirmRuns > 0 {
+	if o.ConfirmRuns > 0 {
 		confirmation := *o.Optimum.Study
 		confirmation.Aims = nil // so no table of controls
-		own, cut := output.Study{Result: &confirmation, Metrics: spec.Metrics, Details: details}.Tables()
+		own, cut := output.Study{Result: &confirmation, Metrics: o.Optimum.Spec.Metrics, Details: details}.Tables()
 		if len(own) > 0 {
 			own[0][0][1] = "at the best"
 		}

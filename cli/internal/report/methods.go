@@ -22,14 +22,14 @@ func methods(s output.Study) output.Table {
 	}
 	warmup := "The runner left nothing out; any warm-up is the model's own, among its parameters."
 	length := "Set by the model and its parameters."
-	if i := slices.Index(s.Command, "--warmup"); i >= 0 && i+1 < len(s.Command) {
-		warmup = "Observations before simulated time " + s.Command[i+1] + " were left out."
-		if s.Command[i+1] == "auto" {
-			warmup = "A warm-up chosen from pilot runs was left out; see Notes."
-		}
+	if s.Warmup > 0 {
+		warmup = fmt.Sprintf("Everything before simulated time %g was left out.", s.Warmup)
 	}
-	if slices.Contains(s.Command, "--steady") {
-		warmup, length = "A warm-up for the steady state was left out; see Notes.", "Chosen for the steady state; see Notes."
+	if s.Length > 0 {
+		length = fmt.Sprintf("Each run ended at simulated time %g.", s.Length)
+	}
+	if s.Settings != nil && slices.Contains(s.Command, "--steady") {
+		warmup, length = "For the steady state, pilots chose a warm-up for each setting.", "Pilots chose it for each setting."
 	}
 	return output.Table{
 		{"1.2 Model outputs", strings.Join(outputs, ", ") + ". The study aims at " + s.Metric + "."},
