@@ -43,7 +43,7 @@ func TestASweepIsTidyAndRepeatsSingleStudies(t *testing.T) {
 		return rows
 	}
 	swept, single := read("--sweep servers=1|2 --sweep service.mean=0.1..0.3:0.1"), read("--set servers=2 --set service.mean=0.3")
-	last, want := swept[len(swept)-1], append(single[len(single)-1], "2", "0.3")
+	last, want := swept[len(swept)-1], slices.Concat(single[len(single)-1], []string{"2", "0.3"})
 	want[1] = "servers=2; service.mean=0.3"
 	if !slices.Equal(swept[0], append(single[0], "servers", "service.mean")) || len(swept)-1 != 6*(len(single)-1) || !slices.Equal(last, want) {
 		t.Errorf("%q\n%q, want %q", swept[0], last, want)

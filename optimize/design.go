@@ -81,13 +81,13 @@ func settingAt(ranges []model.Range, x []float64) string {
 // Elements returns the names of a list parameter's elements, such as "agents.1" and "agents.2".
 func Elements(m model.Model, list string) ([]string, error) {
 	var names []string
-	for {
-		name := list + "." + strconv.Itoa(len(names)+1)
-		if _, err := model.NumberOf(m, name); err != nil && len(names) == 0 {
-			return nil, fmt.Errorf("%s is not a list of numbers: %w", list, err)
-		} else if err != nil {
-			return names, nil
-		}
-		names = append(names, name)
+	var err error
+	for err == nil {
+		names = append(names, list+"."+strconv.Itoa(len(names)+1))
+		_, err = model.NumberOf(m, names[len(names)-1])
 	}
+	if len(names) == 1 {
+		return nil, fmt.Errorf("%s is not a list of numbers: %w", list, err)
+	}
+	return names[:len(names)-1], nil
 }

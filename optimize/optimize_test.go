@@ -211,7 +211,7 @@ func TestSearchKeepsToItsRunsAndItsConstraints(t *testing.T) {
 
 func TestSearchMeetsAConstraintOnAMetricOfMixedParameters(t *testing.T) {
 	// A step in n changes y far more than a quadratic could. The optimum is n = 3 and x = 2.25.
-	p := problem(newBowl(func(b bowl, z, _ float64) float64 { return math.Pow(b.x, 2) * math.Pow(4, float64(3-b.n)) * (1 + z/2) }), "y <= 5.0625")
+	p := problem(newBowl(func(b bowl, z, _ float64) float64 { return b.x * b.x * math.Pow(4, float64(3-b.n)) * (1 + z/2) }), "y <= 5.0625")
 	p.Minimize, p.Runs = "1.3 * n + 4 / x + 0 * sum(list)", 6000
 	r := must(t)(optimize.Search(t.Context(), p, []model.Range{{Param: "x", Low: 1, High: 8}, {Param: "n", Low: 1, High: 6}}))
 	if best := r.Optimum.Model.(*bowl); best.n != 3 || best.x > 2.25 || best.x < 2.2 || r.Optimum.Feasibility() != optimize.Feasible {

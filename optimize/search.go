@@ -256,7 +256,7 @@ func (s *searcher) addStep(x []float64, runs int64, objective float64) {
 
 // raceFinalists spends the remaining runs on the best few points, dropping those that fall behind.
 func (s *searcher) raceFinalists(ctx context.Context, found *search.Search) ([]float64, error) {
-	const most, stages, firstStage, clear = 24, 8, 10, 2.5
+	const most, stages, firstStage, significant = 24, 8, 10, 2.5
 	stage := (s.Runs - s.result.SearchRuns) / stages
 	points := found.Finalists(int(min(most, max(1, stage/firstStage))))
 	settings, err := s.settingsAt(points)
@@ -264,7 +264,7 @@ func (s *searcher) raceFinalists(ctx context.Context, found *search.Search) ([]f
 		return nil, err
 	}
 	r := s.newRace(settings, s.Study.Level)
-	r.lead = func(variance, runs float64) float64 { return clear * math.Sqrt(variance/runs) }
+	r.lead = func(variance, runs float64) float64 { return significant * math.Sqrt(variance/runs) }
 	err = r.run(ctx, func() int64 {
 		return max(firstStage-r.runs, min(stage/int64(len(r.racing())), max(firstStage, 2*r.runs)))
 	})

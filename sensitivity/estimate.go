@@ -13,7 +13,7 @@ import (
 
 // estimate returns the indices from two measurements y and z of every point.
 func estimate(d design, y, z []float64, s Study) *Result {
-	const wide, fewSamples, clear = 0.1, 10, 4
+	const wide, fewSamples, significant = 0.1, 10, 4
 	inputs := d.inputs()
 	points := len(inputs) + 2
 	n := len(y) / points
@@ -30,7 +30,7 @@ func estimate(d design, y, z []float64, s Study) *Result {
 	halfSquare := func(a, other int) float64 { return (y[a] - y[other]) * (z[a] - z[other]) / 2 }
 	variances := terms(func(a int) float64 { return halfSquare(a, a+1) })
 	r.Variance = interval(stat.Mean(variances, nil), variances, s.Level)
-	known := r.Variance.Estimate > clear*r.Variance.StdError
+	known := r.Variance.Estimate > significant*r.Variance.StdError
 
 	var unseen, few []string
 	widest := 0.0
