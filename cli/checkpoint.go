@@ -46,7 +46,7 @@ func (s *simulation) cannotResume(err error) error {
 	if err == nil || exit.Status(err) != exit.BadInput {
 		return err
 	}
-	return fmt.Errorf("cannot resume from %q: %w\nit is left as it is; to start afresh, delete it or name another file", s.long.checkpoint, err)
+	return fmt.Errorf("cannot resume from %q: %w\nit is left as it is; to start again, delete it or name another file", s.long.checkpoint, err)
 }
 
 // checkSameShard refuses a stored part unless it is the shard that is wanted, or like that none.

@@ -24,7 +24,7 @@ const (
 	maxBlock = 256
 	maxHeld  = 8192 // draws that a stream holds before it drops the oldest
 	keepHeld = 1024 // draws that it then keeps, for entities read late
-	maxSkip  = 512  // a longer jump starts afresh, as filling the gap would cost more
+	maxSkip  = 512  // a longer jump empties the cache, as filling the gap would cost more
 
 	historyPiece = 1024
 )

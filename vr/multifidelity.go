@@ -15,10 +15,10 @@ import (
 // Multifidelity runs cheap approximations of the model on the same draws, and
 // uses them as controls. The mean of each comes from many more cheap runs, unless
 // it declares its outputs as controls of known mean. The estimate stays that of
-// the dear model, however biased the cheap ones are.
+// the expensive model, however biased the cheap ones are.
 //
 // A pilot shares out the runs for the study's Metric, by the models' declared
-// Cost, and drops a model that does not pay. Reps counts the dear runs. Each cheap
+// Cost, and drops a model that does not pay. Reps counts the expensive runs. Each cheap
 // model gets a Note with the values "rho2", "w", "tau" and "factor".
 type Multifidelity struct {
 	// Cheap are models that share stream names with the study's. If there are
@@ -104,7 +104,7 @@ func chooseChain(ctx context.Context, plan *experiment.Plan, fidelities []fideli
 		noteFidelity(plan, f.name, verdict, figures[i], alone[0], itsFactor)
 	}
 	if len(chain) == 0 {
-		plan.Warn(fmt.Sprintf("no cheap model pays for %s, so the study runs without; one must be much cheaper, and follow the dear one closely", plan.Study().Metric))
+		plan.Warn(fmt.Sprintf("no cheap model pays for %s, so the study runs without; one must be much cheaper, and follow the expensive one closely", plan.Study().Metric))
 	}
 	return chain, nil
 }
@@ -113,7 +113,7 @@ func noteFidelity(plan *experiment.Plan, name, verdict string, m multifidelity.M
 	if m.Known {
 		name += ", of known mean,"
 	}
-	plan.Note(fmt.Sprintf("%s %s: rho^2 = %.4f, relative cost w = %.3g, tau = %d runs to each dear one, predicted factor %.3g at equal cost",
+	plan.Note(fmt.Sprintf("%s %s: rho^2 = %.4f, relative cost w = %.3g, tau = %d runs to each expensive one, predicted factor %.3g at equal cost",
 		name, verdict, m.Rho2, m.W, link.Tau(), factor),
 		map[string]float64{"rho2": m.Rho2, "w": m.W, "tau": float64(link.Tau()), "factor": factor})
 }
@@ -182,23 +182,23 @@ func (m Multifidelity) versionsOf(plan *experiment.Plan, scenario experiment.Sce
 	return versions, nil
 }
 
-func newCheapVersion(plan *experiment.Plan, dear model.Spec, cheap model.Model) (cheapVersion, error) {
+func newCheapVersion(plan *experiment.Plan, expensive model.Spec, cheap model.Model) (cheapVersion, error) {
 	spec, err := model.Describe(cheap)
 	if err != nil {
 		return cheapVersion{}, err
 	}
 	if !(spec.Cost > 0) {
-		return cheapVersion{}, errors.New("it declares no Cost, so it cannot be weighed against the dear one")
+		return cheapVersion{}, errors.New("it declares no Cost, so it cannot be weighed against the expensive one")
 	}
-	if !sharesStream(dear, spec) {
-		return cheapVersion{}, fmt.Errorf("it has no stream name in common with model %s, so it cannot follow its runs", dear.Name)
+	if !sharesStream(expensive, spec) {
+		return cheapVersion{}, fmt.Errorf("it has no stream name in common with model %s, so it cannot follow its runs", expensive.Name)
 	}
-	aim, _, err := metricOf(dear, plan.Study().Metric)
+	aim, _, err := metricOf(expensive, plan.Study().Metric)
 	if err != nil {
 		return cheapVersion{}, err
 	}
-	v := cheapVersion{spec: spec, w: runCost(spec) / runCost(dear)}
-	v.outputs, v.known = controlOutputs(plan, aim, dear, spec)
+	v := cheapVersion{spec: spec, w: runCost(spec) / runCost(expensive)}
+	v.outputs, v.known = controlOutputs(plan, aim, expensive, spec)
 	return v, nil
 }
 

@@ -20,6 +20,6 @@ func ExampleMultifidelity() {
 		log.Fatal(err)
 	}
 	e := result.Aims[0] // exactly 41.92
-	fmt.Printf("%.1f ± %.1f, with %.0f cheap runs to each dear one\n", e.Estimate, e.HalfWidth(), result.Notes[0].Values["tau"])
-	// Output: 42.0 ± 1.0, with 42 cheap runs to each dear one
+	fmt.Printf("%.1f ± %.1f, with %.0f cheap runs to each expensive one\n", e.Estimate, e.HalfWidth(), result.Notes[0].Values["tau"])
+	// Output: 42.0 ± 1.0, with 42 cheap runs to each expensive one
 }

@@ -24,7 +24,7 @@ func unitsOf(plan *experiment.Plan) int64 { return (plan.Reps()-1)/int64(plan.Bl
 
 // controlOutputs chooses the cheap model's outputs that are to be controls, and
 // reports whether their means are known.
-func controlOutputs(plan *experiment.Plan, aim model.Metric, dear, cheap model.Spec) (names []string, known bool) {
+func controlOutputs(plan *experiment.Plan, aim model.Metric, expensive, cheap model.Spec) (names []string, known bool) {
 	declared := map[string]model.Output{}
 	for _, o := range cheap.Outputs {
 		declared[o.Name] = o
@@ -42,7 +42,7 @@ func controlOutputs(plan *experiment.Plan, aim model.Metric, dear, cheap model.S
 	}
 	known = !slices.ContainsFunc(names, func(name string) bool { return !declared[name].Control })
 	room := int(min(mostCheapOutputs, unitsOf(plan)/unitsPerCheapOutput))
-	for _, m := range dear.Metrics {
+	for _, m := range expensive.Metrics {
 		for _, name := range m.Of {
 			if !m.Detail && len(names) < room && (!known || declared[name].Control) {
 				add(name)
@@ -58,7 +58,7 @@ func measureFidelities(ctx context.Context, plan *experiment.Plan, fidelities []
 	if visible := 1 + len(plan.Study().Versus); visible > 1 {
 		scenarios = scenarios[:visible] // differences are the aim, not gradients
 	}
-	dear := make([][]float64, len(scenarios))
+	expensive := make([][]float64, len(scenarios))
 	var unseen float64
 	for i, s := range scenarios {
 		aim, outputs, err := metricOf(s.Spec, plan.Study().Metric)
@@ -69,10 +69,10 @@ func measureFidelities(ctx context.Context, plan *experiment.Plan, fidelities []
 		if err != nil {
 			return nil, err
 		}
-		dear[i] = linearised(aim, columns)
+		expensive[i] = linearised(aim, columns)
 		if len(outputs) == 1 && s.Spec.Outputs[outputs[0]].Kind == model.Indicator {
 			// The models may agree in every run of a short pilot, so count one on which they do not.
-			unseen = 1 / float64(len(dear[i]))
+			unseen = 1 / float64(len(expensive[i]))
 		}
 	}
 	figures := make([]multifidelity.Model, len(fidelities))
@@ -87,7 +87,7 @@ func measureFidelities(ctx context.Context, plan *experiment.Plan, fidelities []
 			figure.W += v.w / float64(len(scenarios))
 		}
 		figure.Known = !slices.ContainsFunc(f.versions, func(v cheapVersion) bool { return !v.known })
-		figure.Rho2 = explained(dear, cheap, unseen)
+		figure.Rho2 = explained(expensive, cheap, unseen)
 		figures[k] = figure
 	}
 	return figures, nil
@@ -128,7 +128,7 @@ func linearised(metric model.Metric, columns [][]float64) []float64 {
 // explained returns the share of the aims' variance that the cheap columns
 // account for. The aims are the scenarios' differences from the base, or its mean
 // if none differs. Each is taken to leave at least the unseen variance.
-func explained(dear [][]float64, cheap [][][]float64, unseen float64) float64 {
+func explained(expensive [][]float64, cheap [][][]float64, unseen float64) float64 {
 	var total, left float64
 	add := func(y []float64, columns [][]float64) {
 		moments, err := stats.MomentsOf(append([][]float64{y}, columns...)...)
@@ -144,11 +144,11 @@ func explained(dear [][]float64, cheap [][][]float64, unseen float64) float64 {
 		total += variance
 		left += max(min(unseen, variance), variance*(1-r2)*(n-1)/(n-1-float64(fit.Rank()))) // what is fitted by chance does not count
 	}
-	for i := 1; i < len(dear); i++ {
-		add(floats.SubTo(make([]float64, len(dear[i])), dear[i], dear[0]), slices.Concat(cheap[i], cheap[0]))
+	for i := 1; i < len(expensive); i++ {
+		add(floats.SubTo(make([]float64, len(expensive[i])), expensive[i], expensive[0]), slices.Concat(cheap[i], cheap[0]))
 	}
 	if total == 0 {
-		add(dear[0], cheap[0])
+		add(expensive[0], cheap[0])
 	}
 	if rho2 := 1 - left/total; rho2 > 0 {
 		return min(rho2, 1)

@@ -26,8 +26,8 @@ func pricedAt(cost float64, f func(u, v float64) float64) model.Spec {
 func mostlyU(u, v float64) float64 { return u + v/5 }
 func onlyU(u, _ float64) float64   { return 3 * u }
 
-func withCheap(dear model.Model, reps int64, cheap ...model.Model) experiment.Study {
-	return experiment.Study{Model: dear, Reps: reps, Plugins: []experiment.Plugin{vr.Multifidelity{Cheap: cheap}}}
+func withCheap(expensive model.Model, reps int64, cheap ...model.Model) experiment.Study {
+	return experiment.Study{Model: expensive, Reps: reps, Plugins: []experiment.Plugin{vr.Multifidelity{Cheap: cheap}}}
 }
 
 func TestHeatGainsAboutEleven(t *testing.T) {
@@ -50,7 +50,7 @@ func TestCheapModelGainsWhatTheoryPredicts(t *testing.T) {
 		1 / math.Pow(math.Sqrt(1-rho2)+math.Sqrt(w*rho2), 2): pricedAt(1e3, onlyU),
 		1 / ((1 + w) * (1 - rho2)):                           known,
 	} {
-		// The pilot takes a twentieth of the dear runs.
+		// The pilot takes a twentieth of the expensive runs.
 		r := observedOver(t, 200, withCheap(pricedAt(1e4, mostlyU), 800, cheap), coverage.Target{Truth: 0.6, PlainVariance: 1.04 / 12}, factor/1.06)
 		if math.Abs(r.ReportedVRF/factor-1) > 0.05 {
 			t.Errorf("the reported factor is %.3g, want %.3g", r.ReportedVRF, factor)
@@ -73,7 +73,7 @@ func TestChainDropsTheModelsThatDoNotPay(t *testing.T) {
 
 func TestStudyGoesOnWithoutACheapModelThatCannotHelp(t *testing.T) {
 	for reason, study := range map[string]experiment.Study{
-		"too dear":            withCheap(pricedAt(1e4, mostlyU), 1000, pricedAt(9e3, onlyU)),
+		"too expensive":       withCheap(pricedAt(1e4, mostlyU), 1000, pricedAt(9e3, onlyU)),
 		"unrelated":           withCheap(pricedAt(1e6, onlyU), 1000, pricedAt(1e3, func(_, v float64) float64 { return v })),
 		"constant":            withCheap(pricedAt(1e6, func(_, _ float64) float64 { return 1 }), 1000, pricedAt(1e3, onlyU)),
 		"all of it overheads": withCheap(pricedAt(60, mostlyU), 1000, pricedAt(0.1, onlyU)),

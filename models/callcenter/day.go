@@ -30,7 +30,7 @@ type day struct {
 	state
 }
 
-// state is the part of a day that each run starts afresh.
+// state is the part of a day that each run resets.
 type state struct {
 	*centre
 	gaps, services, patiences *randstream.Stream

@@ -107,7 +107,7 @@ func TestIdenticalScenariosDoNotDiffer(t *testing.T) {
 func TestCheapModelFollowsTheDay(t *testing.T) {
 	const days = 1000
 	spec := st.Spec(t, callcenter.Default())
-	dear, cheap := st.Runner(t, spec), st.Runner(t, spec.Cheap[0])
+	expensive, cheap := st.Runner(t, spec), st.Runner(t, spec.Cheap[0])
 	for j, o := range st.Spec(t, spec.Cheap[0]).Outputs {
 		if spec.Outputs[j].Name != o.Name {
 			t.Fatalf("cheap output %d is %s", j, o.Name)
@@ -122,7 +122,7 @@ func TestCheapModelFollowsTheDay(t *testing.T) {
 	}
 	var abandoned, guessed []float64
 	for i := range int64(days) {
-		abandoned = append(abandoned, st.Once(t, dear, i).Outputs()[2])
+		abandoned = append(abandoned, st.Once(t, expensive, i).Outputs()[2])
 		guessed = append(guessed, st.Once(t, cheap, i).Outputs()[2])
 	}
 	if rho := stat.Correlation(abandoned, guessed, nil); rho < 0.95 {

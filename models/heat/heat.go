@@ -121,7 +121,7 @@ func (r *rod) run(run *model.Run) error {
 	return nil
 }
 
-// initialHeat does the quadrature afresh for each run. It could be done once, but
+// initialHeat repeats the quadrature for each run. It could be done once, but
 // the model stands for a solver whose cost grows with its grid.
 func (r *rod) initialHeat(m mode, g, i float64) float64 {
 	smooth, rough := r.smooth[:len(m.shape)], r.rough[:len(m.shape)]
