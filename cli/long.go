@@ -158,7 +158,7 @@ func (s *simulation) openStored(ctx context.Context, study experiment.Study) err
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil //nolint:nilerr // there is none; one that cannot be opened is reported when it is needed
+		return nil // there is none; one that cannot be opened is reported when it is needed
 	}
 	defer func() { _ = file.Close() }()
 	if err := read(file); err != nil && s.long.slurmDir != "" {

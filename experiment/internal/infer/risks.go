@@ -23,8 +23,9 @@ func (in *inference) allowForRisks(f *finding) {
 	adjusted := in.fitOf(in.adjustedVersion(f.of))
 	seen := adjusted.stdError
 	adjusted.stdError = math.Sqrt(seen*seen + variance)
+	share := seen / adjusted.stdError
 	for i := range adjusted.skews {
-		adjusted.skews[i] *= math.Pow(seen/adjusted.stdError, 3)
+		adjusted.skews[i] *= share * share * share
 	}
 	v := in.interval(adjusted, in.study.Level)
 	if len(in.study.Plugins) == 0 {

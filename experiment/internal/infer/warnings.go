@@ -140,7 +140,7 @@ func (in *inference) cause(f finding) string {
 func (in *inference) tailWarning(f finding) string {
 	// Point sets leave the variance of the far tail, whose skew their size does not lessen.
 	const skewOfLaw, mostRunsOfSets = 0.55, 400
-	const lastingSkew = 0.17 // under an infinite variance, no number of runs takes the estimate's skew away
+	const lastingSkew = 0.17     // under an infinite variance, no number of runs takes the estimate's skew away
 	const runsToTellTails = 5000 // with fewer, many a finite variance looks infinite
 	s := in.study
 	if s.Columns[f.of.Terms[0].Columns[0]].Values == part.Indicators || s.Weighted {
