@@ -19,18 +19,28 @@ type shaper struct {
 	steps       [2]float64 // for a discrete law, uniforms at which its value changes
 }
 
+// newShaper uses no function whose mean is 0 only through a rare value. Until the runs met that
+// value, its term would be a multiple of the state's own sum, and so follow the metric without mean 0.
 func newShaper(law dist.Dist) shaper {
-	const far, longest, longestSquared = 1e-4, 25, 14
+	const longest, longestSquared, longestOfAtom, rare = 25, 14, 12, 0.007
 	s := shaper{uniform: law.String() == dist.Uniform(0, 1).String()}
 	mean, sd := law.Mean(), math.Sqrt(law.Variance())
+	far, bounded := 1e-4, !math.IsInf(law.Quantile(1)-law.Quantile(0), 0)
+	if bounded {
+		far = 1e-12
+	}
 	reach := max(law.Quantile(1-far)-mean, mean-law.Quantile(far)) / sd
-	bounded := !math.IsInf(law.Quantile(1)-law.Quantile(0), 0)
 	usable := sd > 1e-50 && sd < 1e50 && sd > 1e-6*math.Abs(mean)
-	if usable && (bounded || reach <= longest && law.Quantile(0.9)-law.Quantile(0.1) >= sd/2) {
+	if usable && (bounded && reach <= longestOfAtom || reach <= longest && law.Quantile(0.9)-law.Quantile(0.1) >= sd/2) {
 		s.mean, s.scale, s.square = mean, 1/sd, reach <= longestSquared
 	}
 	if low, high := law.CDF(law.Quantile(0.2871)), law.CDF(law.Quantile(0.7129)); low > 0.2872 && high > 0.713 {
 		s.steps = [2]float64{low, high}
+		for i, at := range s.steps {
+			if at > 1-rare {
+				s.steps[i] = 1 // a step that is always 0
+			}
+		}
 	}
 	return s
 }

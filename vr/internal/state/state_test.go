@@ -42,6 +42,31 @@ func TestShapesHaveMeanZeroByQuadrature(t *testing.T) {
 	}
 }
 
+// A study may never meet a rare value. A shape's mean must then still be small beside its spread.
+func TestShapesDoNotDependOnRareValues(t *testing.T) {
+	const points = 2000
+	for _, text := range []string{"bernoulli(p=1e-7)", "bernoulli(p=2e-5)", "bernoulli(p=0.99998)", "discrete(values=[1,2,100],weights=[0.5,0.49999,0.00001])"} {
+		law, err := dist.Parse(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		s := newShaper(law)
+		var means, squares [shapes]float64
+		for i := range points {
+			u := (float64(i) + 0.5) / points
+			f0, f1, f2, f3 := s.of(u, law.Quantile(u))
+			for k, f := range [...]float64{f0, f1, f2, f3} {
+				means[k], squares[k] = means[k]+f/points, squares[k]+f*f/points
+			}
+		}
+		for k, mean := range means {
+			if math.Abs(mean) > 0.01*math.Sqrt(squares[k]) {
+				t.Errorf("%s: without its rare value, shape %d has mean %g and mean square %g", text, k, mean, squares[k])
+			}
+		}
+	}
+}
+
 // program returns a model that reads its streams twice, out of order, far ahead, in blocks and
 // before its kernel starts. It shows in its state what it has read, and stops by that too.
 func program(seed uint64) model.Spec {
