@@ -24,6 +24,11 @@ type race struct {
 	// lead returns how far ahead a setting must be to rule another out, from the variance of their difference in a run.
 	lead func(variance, runs float64) float64
 
+	// anchor, if not nil, is an entrant whose constraints a longer study has estimated. The others' are then
+	// judged by their differences from it, which common random numbers make far more precise than their own means.
+	anchor *entrant
+	known  map[*formula]stats.Interval
+
 	rareRuns   int64 // before which nothing is decided
 	rareStream string
 	noSpread   bool // something was decided on runs that were all alike
@@ -65,6 +70,9 @@ func (r *race) racing() []*entrant {
 // run goes on, in stages of the size that stage returns, until one setting is left or the task's runs are spent.
 func (r *race) run(ctx context.Context, stage func() int64) error {
 	for racing := r.all; len(racing) > 1 || len(racing) == 1 && r.runs == 0; racing = r.racing() {
+		if r.anchor != nil && !r.anchor.racing && r.anchor.runs > 0 {
+			racing = append(racing, r.anchor)
+		}
 		runs := min(stage(), (r.Runs-r.result.SearchRuns)/int64(len(racing)))
 		if runs < 1 {
 			break
@@ -140,13 +148,28 @@ func (r *race) point(e *entrant, level float64) Point {
 				return rough(l.value)
 			}
 		}
-		return stats.Symmetric(l.value, math.Sqrt((stat.Variance(l.deviations, nil)+critical*critical*l.event/n)/n), critical)
+		stdError := func(deviations []float64) float64 {
+			return math.Sqrt((stat.Variance(deviations, nil) + critical*critical*l.event/n) / n)
+		}
+		v := stats.SkewCorrected(l.value, stdError(l.deviations), n-1, stats.Skewness(l.deviations)/math.Sqrt(n), level)
+		if known, ok := r.known[f]; ok && e.runs == r.anchor.runs {
+			base := r.anchor.lines[f]
+			value, half := known.Estimate+l.value-base.value, critical*stdError(floats.SubTo(make([]float64, e.runs), l.deviations, base.deviations))
+			if e == r.anchor {
+				half = 0
+			}
+			if down, up := math.Hypot(half, known.Estimate-known.Low), math.Hypot(half, known.High-known.Estimate); down+up < v.High-v.Low {
+				return stats.Interval{Estimate: value, StdError: math.Hypot(half/critical, known.StdError), Low: value - down, High: value + up}
+			}
+		}
+		return v
 	})
 }
 
 func (r *race) dropInfeasible() {
+	const fewest = 50 // a few lucky runs of a skewed metric give a wrong mean and a small variance too
 	for _, e := range r.racing() {
-		if e.feasibility == Undecided {
+		if e.feasibility == Undecided && (r.runs >= fewest || len(r.uncertain()) == 0) {
 			e.feasibility = r.point(e, r.level).Feasibility()
 			e.racing = e.feasibility != Infeasible
 		}

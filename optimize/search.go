@@ -256,18 +256,29 @@ func (s *searcher) addStep(x []float64, runs int64, objective float64) {
 
 // raceFinalists spends the remaining runs on the best few points, dropping those that fall behind.
 func (s *searcher) raceFinalists(ctx context.Context, found *search.Search) ([]float64, error) {
-	const most, stages, firstStage, significant = 24, 8, 10, 2.5
+	const most, stages, firstStage, significant, level = 24, 6, 10, 2.5, 0.99
+	var anchor *Point
+	if left := s.Runs - s.result.SearchRuns; len(s.uncertain()) > 0 {
+		var err error
+		if anchor, err = s.measureConstraints(ctx, found, left/8, left/3); err != nil {
+			return nil, err
+		}
+	}
 	stage := (s.Runs - s.result.SearchRuns) / stages
 	points := found.Finalists(int(min(most, max(1, stage/firstStage))))
 	settings, err := s.settingsAt(points)
 	if err != nil {
 		return nil, err
 	}
-	r := s.newRace(settings, s.Study.Level)
+	r := s.newRace(settings, level)
+	if anchor != nil {
+		r.anchor, r.known = r.all[0], map[*formula]stats.Interval{}
+		for k, f := range s.constraints {
+			r.known[f] = anchor.Constraints[k].Interval
+		}
+	}
 	r.lead = func(variance, runs float64) float64 { return significant * math.Sqrt(variance/runs) }
-	err = r.run(ctx, func() int64 {
-		return max(firstStage-r.runs, min(stage/int64(len(r.racing())), max(firstStage, 2*r.runs)))
-	})
+	err = r.run(ctx, func() int64 { return max(firstStage-r.runs, stage/int64(len(r.racing()))) })
 	best := r.best()
 	if best == nil {
 		return found.Centre(), err
@@ -277,40 +288,47 @@ func (s *searcher) raceFinalists(ctx context.Context, found *search.Search) ([]f
 	return x, err
 }
 
-// meetConstraints estimates the constraints ever more closely, and each time moves to
-// where they should hold by the width of the last and narrowest interval.
+// meetConstraints spends the remaining runs on the constraints, and returns a point just inside them.
 func (s *searcher) meetConstraints(ctx context.Context, found *search.Search) ([]float64, error) {
+	left := s.Runs - s.result.SearchRuns
+	_, err := s.measureConstraints(ctx, found, left/20, left/8, left)
+	return found.Corrected(), err
+}
+
+// measureConstraints estimates the constraints in studies of these runs, and returns the last. Before each
+// the search moves to where they should hold by the width of that last interval.
+func (s *searcher) measureConstraints(ctx context.Context, found *search.Search, studies ...int64) (p *Point, err error) {
 	const sets, margin = 8, 1.1
-	x, left := found.Centre(), s.Runs-s.result.SearchRuns
 	var pilots int64 // of the latest study
-	for i, runs := range []int64{left / 20, left / 8, left} {
+	for i, runs := range studies {
+		study := experiment.Study{Seed: s.seed(fmt.Sprint("constraints ", i)), Workers: s.Study.Workers}
+		if study.Plugins, study.Reps = inSets(min(runs, s.Runs-s.result.SearchRuns-2*pilots), sets); study.Reps < sets {
+			continue
+		}
+		x := found.Corrected()
 		at, err := s.at(x)
 		if err != nil {
 			return nil, err
 		}
-		study := experiment.Study{Seed: s.seed(fmt.Sprint("constraints ", i)), Workers: s.Study.Workers}
 		at = new(*at)
 		at.model = at.spec // which is within the window already
-		if study.Plugins, study.Reps = inSets(min(runs, s.Runs-s.result.SearchRuns-2*pilots), sets); study.Reps < sets {
-			continue
-		}
-		p, err := s.estimate(ctx, at, study)
-		if err != nil {
+		if p, err = s.estimate(ctx, at, study); err != nil {
 			return nil, err
 		}
 		s.result.SearchRuns, pilots = s.result.SearchRuns+runsOf(p.Study), p.Study.PilotRuns
 		s.report(s.result.SearchRuns, s.Runs)
 		s.addStep(x, s.result.SearchRuns, p.Objective.Estimate)
-		var losses []float64
+		var losses, margins []float64
 		for k, f := range s.constraints {
 			if v := p.Constraints[k].Interval; !f.exact() {
 				_, worst := f.losses(v)
-				losses = append(losses, f.loss(v.Estimate)+margin*(worst-f.loss(v.Estimate))*math.Sqrt(float64(runs)/float64(left)))
+				losses = append(losses, f.loss(v.Estimate))
+				margins = append(margins, margin*(worst-f.loss(v.Estimate))*math.Sqrt(float64(runs)/float64(slices.Max(studies))))
 			}
 		}
-		x = found.Correct(x, losses)
+		found.Correct(x, losses, margins)
 	}
-	return x, nil
+	return p, nil
 }
 
 func (s *searcher) warnOfEdges(x []float64) {

@@ -18,7 +18,7 @@ func TestTrueObjectivesMatchThePublishedOptima(t *testing.T) {
 
 func TestSearchesEndNearTheOptimum(t *testing.T) {
 	for _, p := range problems() {
-		if p.runs > 10_000 || p.name == "flow line" || p.name == "curved valley" || p.name == "staff" { // slow, or not solved in every seed
+		if p.runs > 10_000 || p.name == "flow line" || p.name == "curved valley" { // slow, or not solved in every seed
 			continue
 		}
 		if s, err := p.search(t.Context(), 1); err != nil || s.succeeded != 1 {

@@ -40,9 +40,9 @@ func slippage() selection {
 	return selection{"slippage", optimize.Problem{Study: experiment.Study{Model: m}, Maximize: "y"}, sweep("n", 0, 9), "n=6", lead}
 }
 
-// agents chooses one number of agents for the call centre's whole day.
+// agents chooses one number of agents for the call centre's whole day. The ninth adds 0.044 to the service level, and the tenth 0.025.
 func agents(name string, independent bool) selection {
-	p := optimize.Problem{Study: experiment.Study{Model: callcenter.Default()}, Maximize: "service_level - 0.025 * agents", Independent: independent}
+	p := optimize.Problem{Study: experiment.Study{Model: callcenter.Default()}, Maximize: "service_level - 0.034 * agents", Independent: independent}
 	return selection{name, p, sweep("agents", 5, 12), "agents=9", 0.005}
 }
 

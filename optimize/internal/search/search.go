@@ -53,7 +53,9 @@ type Search struct {
 	runs           int64 // of the next round's measurements
 	rounds         int
 	spent          int64
-	overruled      bool // the last round did not follow the surface
+	// offsets are what the surface lacks of each formula at the centre, and margins how far that may be wrong.
+	offsets, margins []float64
+	overruled        bool // the last round did not follow the surface
 }
 
 // LeastRuns returns the runs of the shortest search in d coordinates.
@@ -154,7 +156,7 @@ func (s *Search) round() error {
 	s.batches = append(s.batches, b)
 	s.measureNoise()
 	s.surface = s.fit(s.batches, from, s.radius)
-	latest, proposed := &s.batches[len(s.batches)-1], s.subproblem(make([]float64, len(s.Formulas))).solve()
+	latest, proposed := &s.batches[len(s.batches)-1], s.subproblem(0).solve()
 	best, err := s.try(latest, proposed)
 	if err != nil {
 		return err
@@ -240,8 +242,8 @@ func (s *Search) Improving() bool {
 	return gains > last/2 || len(s.batches) <= last
 }
 
-// Finalists returns the centre, and up to most other points that could be the best: earlier centres, and the
-// neighbours that are best on the surface if the constraints are as fitted, a little looser or a little tighter.
+// Finalists returns the centre, and up to most other points that could be the best: earlier centres, and
+// the points and neighbours that are best on the surface, with various margins in the constraints.
 func (s *Search) Finalists(most int) [][]float64 {
 	const centres = 4
 	points := [][]float64{s.centre}
@@ -249,13 +251,9 @@ func (s *Search) Finalists(most int) [][]float64 {
 	for _, step := range slices.Backward(s.Path[max(0, len(s.Path)-centres):]) {
 		lists[0] = append(lists[0], step.X)
 	}
-	for _, errors := range []float64{0, 1, -1, 3} {
-		if s.surface == nil || errors != 0 && len(s.Formulas) == 1 {
+	for _, margins := range []float64{0, 1, 2, 4, -1} {
+		if s.surface == nil || margins != 0 && s.margins == nil {
 			break
-		}
-		margins := make([]float64, len(s.Formulas))
-		for k, n := range s.noise {
-			margins[k] = errors * n.total
 		}
 		p := s.subproblem(margins)
 		lists = append(lists, slices.Insert(p.ranked(s.centre, most), 0, p.solve()))
@@ -270,18 +268,22 @@ func (s *Search) Finalists(most int) [][]float64 {
 	return points
 }
 
-// Correct returns a point with the whole coordinates of x that just meets the
-// constraints, given their values at x and taking only their slopes from the surface.
-func (s *Search) Correct(x, constraints []float64) []float64 {
-	if s.surface == nil || s.overruled && slices.Max(constraints) <= 0 {
-		return x
-	}
-	s.centre = x
-	margins := make([]float64, len(s.Formulas))
+// Correct makes x the centre, and gives the constraints' values there with a margin for their errors.
+// From then on only their slopes are taken from the surface.
+func (s *Search) Correct(x, constraints, margins []float64) {
+	s.centre, s.offsets, s.margins = x, make([]float64, len(s.Formulas)), make([]float64, len(s.Formulas))
 	for k, value := range constraints {
-		if margin := value - s.Formulas[k+1](s.surface.at(x), x); finite(margin) {
-			margins[k+1] = margin
+		if s.surface != nil && finite(value+margins[k]) {
+			s.offsets[k+1], s.margins[k+1] = value-s.Formulas[k+1](s.surface.at(x), x), margins[k]
 		}
+		s.overruled = s.overruled && value+margins[k] <= 0 // else the surface is all that there is to go by
 	}
-	return s.subproblem(margins).solveReal(x)
+}
+
+// Corrected returns the best point that keeps the margins of Correct, or else the centre.
+func (s *Search) Corrected() []float64 {
+	if s.surface == nil || s.margins == nil || s.overruled {
+		return s.centre
+	}
+	return s.subproblem(1).solve()
 }

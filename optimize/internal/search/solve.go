@@ -13,13 +13,16 @@ import (
 type subproblem struct {
 	*Search
 	low, high []float64
-	margins   []float64 // added to each formula
+	shifts    []float64 // added to each formula
 	scales    []float64 // by how much each formula, and then each limit, varies in the box
 }
 
-// subproblem returns the one within a radius of the centre.
-func (s *Search) subproblem(margins []float64) *subproblem {
-	p := &subproblem{Search: s, margins: margins}
+// subproblem returns the one within a radius of the centre, with that many margins in the constraints.
+func (s *Search) subproblem(margins float64) *subproblem {
+	p := &subproblem{Search: s, shifts: make([]float64, len(s.Formulas))}
+	if s.margins != nil {
+		floats.AddScaledTo(p.shifts, s.offsets, margins, s.margins)
+	}
 	for i, c := range s.centre {
 		p.low, p.high = append(p.low, s.step(i, c, -s.radius[i])), append(p.high, s.step(i, c, s.radius[i]))
 	}
@@ -48,7 +51,7 @@ func finite(x float64) bool { return x*0 == 0 }
 func (p *subproblem) values(x, dst []float64) []float64 {
 	metrics := p.surface.at(x)
 	for k, f := range p.Formulas {
-		dst = append(dst, f(metrics, x)+p.margins[k])
+		dst = append(dst, f(metrics, x)+p.shifts[k])
 	}
 	for _, limit := range p.Limits {
 		dst = append(dst, limit(x))
