@@ -183,11 +183,16 @@ type difference struct {
 }
 
 func (r *race) difference(e, rival *entrant) difference {
-	const unseenEvents = 2
+	const unseenEvents, cochran = 2, 25
 	a, b := e.lines[r.objective], rival.lines[r.objective]
 	runs := floats.SubTo(make([]float64, e.runs), a.deviations, b.deviations)
 	event := max(a.event, b.event)
 	d := difference{r.objective.sign * (a.value - b.value), stat.Variance(runs, nil) + unseenEvents*event/float64(e.runs), fewUnlike}
+	// A short sample often lacks the tail of a skewed difference, and then has a wrong mean and too small a
+	// variance at once. If that tail is in e's favour, allow for it until the runs are well past Cochran's rule.
+	if skewness := -r.objective.sign * stats.Skewness(runs); skewness > 0 {
+		d.variance *= 1 + cochran*skewness*skewness/float64(e.runs)
+	}
 	if event == 0 && !r.objective.exact() && (e.random() || rival.random()) {
 		d.unlike = unlike(runs, math.Abs(a.value)+math.Abs(a.deviations[0]))
 	}

@@ -1,5 +1,5 @@
 // Decisions measures searches, selections and Sobol' indices on problems with known answers,
-// and prints the tables of docs/decisions.md.
+// and prints the figures of docs/decisions.md.
 //
 //	go run ./bench/decisions -seeds 50 -only 'SAN|slippage'
 package main

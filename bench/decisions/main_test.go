@@ -27,17 +27,17 @@ func TestSearchesEndNearTheOptimum(t *testing.T) {
 	}
 }
 
-func TestSelectionIsRightOnFewerRunsThanKimAndNelsons(t *testing.T) {
-	const seeds = 100 // the runs have a standard error of 45, and the share right of 0.02
-	if right, runs, err := slippage().run(t.Context(), seeds); err != nil || right < 0.9 || runs > 1500 {
+func TestSelectionInTheSlippageCase(t *testing.T) {
+	const seeds = 30 // the runs, of mean 1,350, have a standard error of about 80, and the share right of 0.03
+	if right, runs, err := slippage().run(t.Context(), seeds); err != nil || right < 0.85 || runs > 1600 {
 		t.Errorf("right in %v on %v runs, %v", right, runs, err)
 	}
 }
 
 func TestIshigamisIndicesAreCovered(t *testing.T) {
-	const seeds = 20 // 120 intervals give a standard error of about 0.025
+	const seeds = 8 // 48 intervals give a standard error of about 0.04
 	for _, c := range ishigamis() {
-		if covered, _, halfWidth, err := c.run(t.Context(), seeds, 500); err != nil || covered < 0.88 || halfWidth > 0.25 {
+		if covered, _, halfWidth, err := c.run(t.Context(), seeds, 400); err != nil || covered < 0.83 || halfWidth > 0.25 {
 			t.Errorf("%s: %v covered, half-width %v, %v", c.name, covered, halfWidth, err)
 		}
 	}

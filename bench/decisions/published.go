@@ -161,7 +161,8 @@ func inventory() problem {
 	}
 }
 
-// flowLine is Pichitlamken and Nelson's. A run is 500 jobs after 100 others.
+// flowLine is Pichitlamken and Nelson's. A run is 500 jobs after 100 others, whose mean is a
+// little off the steady state that scores it, so its intervals often do not cover that.
 func flowLine() problem {
 	const warmup, jobs = 100, 600
 	return problem{
