@@ -124,7 +124,7 @@ func TestReportsInABrowser(t *testing.T) {
 		{[]string{"analyze", results, "--batch-means"}, "scenarios trace runs", "MSER-5"},
 		{strings.Fields("queue --sweep servers=1..3 --sweep limit=1..2 --reps 50"), "heat-map response-1 response-2 response-3 response-4", "STRESS-DES"},
 		{strings.Fields("queue --vary service.mean=0.1..1 --minimize mean_wait+0.1/service.mean --search-runs 300 --reps 50"), "path slice-1", "trust-region"},
-		{strings.Fields("queue --sensitivity --reps 1000"), "tornado runs convergence scenarios", "total effect"},
+		{strings.Fields("queue --sensitivity --reps 1000"), "tornado observations-1 course-1 course-2 runs convergence scenarios", "total effect"},
 		{[]string{"fit", times}, "histogram quantiles", "weibull(shape="},
 	} {
 		t.Run(c.args[0], func(t *testing.T) {
