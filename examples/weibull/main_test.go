@@ -13,10 +13,10 @@ func TestIntervalsUndercoverAndTheWarningFires(t *testing.T) {
 		t.Fatal(err)
 	}
 	one, table, _ := strings.Cut(out.String(), "warned\n")
-	if !strings.Contains(one, "Warning: lifetime: the runs are too skewed") {
+	if !strings.Contains(one, "Warning: lifetime: stream part is too skewed") {
 		t.Errorf("no warning in:\n%s", one)
 	}
-	// From a separate simulator.
+	// Student's interval covers this often in a separate simulator. The skew correction must beat it.
 	want := map[int]float64{5: 0.711, 10: 0.757, 20: 0.800, 40: 0.835}
 	for line := range strings.Lines(table) {
 		var runs int
@@ -25,8 +25,8 @@ func TestIntervalsUndercoverAndTheWarningFires(t *testing.T) {
 			t.Fatalf("line %q: %v", line, err)
 		}
 		p := want[runs]
-		if math.Abs(covered/100-p) > 4*math.Sqrt(p*(1-p)/seeds) || warned < 85 {
-			t.Errorf("%d runs: %v%% covered and %v%% warned, want %v%% and at least 85%%", runs, covered, warned, 100*p)
+		if margin := 4 * math.Sqrt(p*(1-p)/seeds); covered/100 < p+margin || covered/100 > level+margin || warned < 85 {
+			t.Errorf("%d runs: %v%% covered and %v%% warned, want from %v%% to the level, and at least 85%%", runs, covered, warned, 100*p)
 		}
 		delete(want, runs)
 	}

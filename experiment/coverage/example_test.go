@@ -32,5 +32,5 @@ func Example() {
 	}
 	r := reports[0]
 	fmt.Printf("coverage %.2f, factor %.1f (%.1f to %.1f)\n", r.Coverage.Estimate, r.VRF.Estimate, r.VRF.Low, r.VRF.High)
-	// Output: coverage 0.96, factor 2.7 (2.4 to 3.1)
+	// Output: coverage 0.97, factor 2.7 (2.4 to 3.1)
 }
