@@ -18,9 +18,7 @@ type Extremes struct {
 
 // Largest keeps the largest of some values. Its zero value is empty.
 type Largest struct {
-	values []float64
-	full   bool
-	least  float64 // that is kept, once it is full
+	values []float64 // once it is full, a heap with the least first
 }
 
 // Add offers the values of some runs.
@@ -33,16 +31,29 @@ func (e *Extremes) Add(values []float64) {
 }
 
 func (l *Largest) add(x float64) {
-	if !l.full || x > l.least {
+	if len(l.values) < KeptExtremes || x > l.values[0] {
 		l.keep(x)
 	}
 }
 
 func (l *Largest) keep(x float64) {
-	if l.values = append(l.values, x+0); len(l.values) == 2*KeptExtremes {
-		l.values = l.Values()
-		l.full, l.least = true, l.values[KeptExtremes-1]
+	if x += 0; len(l.values) < KeptExtremes { // which turns -0 into 0
+		if l.values = append(slices.Grow(l.values, KeptExtremes-len(l.values)), x); len(l.values) == KeptExtremes {
+			slices.Sort(l.values)
+		}
+		return
 	}
+	heap, at := l.values, 0
+	for child := 1; child < len(heap); child = 2*at + 1 {
+		if child+1 < len(heap) && heap[child+1] < heap[child] {
+			child++
+		}
+		if heap[child] >= x {
+			break
+		}
+		heap[at], at = heap[child], child
+	}
+	heap[at] = x
 }
 
 // Values returns those kept, the largest first.
@@ -50,7 +61,7 @@ func (l *Largest) Values() []float64 {
 	sorted := slices.Clone(l.values)
 	slices.Sort(sorted)
 	slices.Reverse(sorted)
-	return sorted[:min(len(sorted), KeptExtremes)]
+	return sorted
 }
 
 func (e *Extremes) merge(other *Extremes) {
@@ -75,6 +86,8 @@ func (f *File) extremes() (e Extremes) {
 		e.Runs = int64(math.Round(runs[0]))
 	}
 	e.High.values, e.Low.values = f.floats(min(e.Runs, KeptExtremes)), f.floats(min(e.Runs, KeptExtremes))
+	slices.Sort(e.High.values)
+	slices.Sort(e.Low.values)
 	return e
 }
 
