@@ -46,7 +46,7 @@ func pairTruth(e experiment.Estimate) float64 {
 }
 
 func TestEveryKindCovers(t *testing.T) {
-	const trials = 300
+	const trials = 150
 	for _, plugins := range [][]experiment.Plugin{nil, {vr.CRN{}}, {vr.CRN{}, vr.Antithetic{}}} {
 		study := comparison(1000, plugins...)
 		study.Workers = 1

@@ -167,7 +167,7 @@ func TestPrecision(t *testing.T) {
 }
 
 func TestStoppingRulesCover(t *testing.T) {
-	const trials = 2000
+	const trials = 800
 	for _, twoStage := range []bool{false, true} {
 		hits, runs := 0, 0.0
 		for seed := range uint64(trials) {

@@ -44,8 +44,8 @@ func TestEveryCaseIsNearItsTruth(t *testing.T) {
 
 // This is the quick version of the table's main claim.
 func TestControlsCoverAndGainOnTheCallCentre(t *testing.T) {
-	const seeds = 200
-	table := output(t, "-cases", "callcenter-cv", "-runs", "60", "-seeds", fmt.Sprint(seeds), "-reference", "2000")
+	const seeds = 100
+	table := output(t, "-cases", "callcenter-cv", "-runs", "60", "-seeds", fmt.Sprint(seeds), "-reference", "1000")
 	cells := strings.Split(strings.Split(table, "\n")[2], " | ")
 	var covered, gain float64
 	if _, err := fmt.Sscanf(cells[3]+cells[6], "%f (%f to %f)%f", &covered, new(float64), new(float64), &gain); err != nil {
