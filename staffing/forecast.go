@@ -123,11 +123,18 @@ func (f *forecast) queue(i int) erlang.Queue {
 	return erlang.Queue{Rate: m.Calls[i] * m.Busyness.Mean() / m.Period, Service: f.file.AHT[i], Threshold: m.Threshold}
 }
 
-// erlangC returns the usual plan: the fewest agents that reach target in each period alone.
-func (f *forecast) erlangC(target float64) []int {
-	agents := make([]int, f.periods())
+// erlangC returns the usual plan: the fewest agents that reach the targets in each period alone.
+func (f *forecast) erlangC(o Options) []int {
+	agents := f.floors(0, o.MaxOccupancy)
 	for i := range agents {
-		agents[i] = f.queue(i).Agents(target)
+		q := f.queue(i)
+		n := q.Agents(max(o.Target, o.PeriodTarget))
+		if o.MaxMeanWait > 0 && q.Rate > 0 {
+			for n = max(n, int(q.Rate*q.Service)+1); q.With(n).MeanWait > o.MaxMeanWait; {
+				n++
+			}
+		}
+		agents[i] = max(agents[i], n)
 	}
 	return agents
 }
@@ -148,13 +155,17 @@ func (f *forecast) erlangA(target, scale float64) []int {
 
 // floors returns the agents that each period needs to handle the share target
 // of its work. Without them a search could meet the day's target by giving up on a period.
-func (f *forecast) floors(target float64) []int {
+// They also keep the occupancy under its cap, unless that is 0.
+func (f *forecast) floors(target, occupancy float64) []int {
 	agents := make([]int, f.periods())
 	for i := range agents {
 		q := f.queue(i)
 		// Calls that are long for the period put part of their load on later ones.
 		load := q.Rate * q.Service * -math.Expm1(-f.model.Period/q.Service)
 		agents[i] = int(math.Ceil(target * load))
+		if occupancy > 0 {
+			agents[i] = max(agents[i], int(math.Ceil(q.Rate*q.Service/occupancy-1e-9)))
+		}
 	}
 	return agents
 }

@@ -3,6 +3,7 @@ package staffing
 import (
 	"cmp"
 	"fmt"
+	"math"
 
 	"github.com/desrun/desrun/internal/planfile"
 	"github.com/desrun/desrun/internal/table"
@@ -11,10 +12,17 @@ import (
 
 // Options say what a plan must achieve, and how to confirm it. Shares are fractions.
 type Options struct {
-	Target       float64 // the day's service level; 0 means 0.8
+	Target       float64 // the day's service level; 0 means 0.8, or none if MaxMeanWait is set
 	PeriodTarget float64 // the service level of every period with calls; 0 for none
 	MaxAbandon   float64 // a cap on the day's abandonment; 0 for none
 	Shrinkage    float64 // the share of paid time that is not spent on duty
+
+	// QueueTarget is the day's service level of every queue; 0 for none.
+	QueueTarget float64
+	// MaxOccupancy caps the work offered in each period, as a share of its agents' time; 0 for none.
+	MaxOccupancy float64
+	// MaxMeanWait caps the day's average speed of answer, the mean wait of answered calls in seconds; 0 for none.
+	MaxMeanWait float64
 
 	Seed    uint64
 	Level   float64 // of the intervals; 0 means 0.95
@@ -30,6 +38,7 @@ const (
 	minReps       = 100
 	maxReps       = 1_000_000_000
 	maxShrinkage  = 0.99
+	minOccupancy  = 0.01
 )
 
 // ReadOptions returns the Target and Shrinkage that a call centre's file states.
@@ -44,7 +53,7 @@ func ReadOptions(file model.File) (Options, error) {
 }
 
 func (o Options) check() error {
-	if o.Target == 1 || o.PeriodTarget == 1 {
+	if o.Target == 1 || o.PeriodTarget == 1 || o.QueueTarget == 1 {
 		return fmt.Errorf("%w: no number of agents answers every call in time; choose a target below 1", ErrUnreachable)
 	}
 	for _, share := range []struct {
@@ -52,7 +61,7 @@ func (o Options) check() error {
 		value float64
 	}{
 		{"target", o.Target}, {"period target", o.PeriodTarget}, {"abandonment cap", o.MaxAbandon},
-		{"shrinkage", o.Shrinkage}, {"level", o.Level},
+		{"queue target", o.QueueTarget}, {"shrinkage", o.Shrinkage}, {"level", o.Level},
 	} {
 		if !(share.value >= 0 && share.value < 1) {
 			return fmt.Errorf("the %s must be a fraction from 0 to below 1, not %g; write 80%% as 0.8", share.name, share.value)
@@ -61,6 +70,10 @@ func (o Options) check() error {
 	switch {
 	case o.Shrinkage > maxShrinkage:
 		return fmt.Errorf("the shrinkage must be at most %g, not %g", maxShrinkage, o.Shrinkage)
+	case !(o.MaxOccupancy == 0 || o.MaxOccupancy >= minOccupancy && o.MaxOccupancy <= 1):
+		return fmt.Errorf("the occupancy cap must be a fraction from %g to 1, not %g; write 85%% as 0.85", minOccupancy, o.MaxOccupancy)
+	case !(o.MaxMeanWait >= 0) || math.IsInf(o.MaxMeanWait, 1):
+		return fmt.Errorf("the cap on the average speed of answer must be a number of seconds above 0, not %g", o.MaxMeanWait)
 	case o.Workers < 0:
 		return fmt.Errorf("workers must not be negative, but is %d", o.Workers)
 	case o.Reps != 0 && (o.Reps < minReps || o.Reps > maxReps):

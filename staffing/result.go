@@ -41,6 +41,8 @@ type Plan struct {
 	PeakHeadCount         int
 
 	ServiceLevel, AbandonRate, MeanWait, Occupancy stats.Interval
+	// SpeedOfAnswer is the mean wait of the calls that were answered.
+	SpeedOfAnswer stats.Interval
 	// Meets says that the whole intervals are on the right side of all targets.
 	Meets bool
 
@@ -99,9 +101,10 @@ func (p *planner) measure(ctx context.Context, agents []int, seed uint64) (Plan,
 	}
 	plan := Plan{
 		ServiceLevel: metrics["service_level"], AbandonRate: metrics["abandon_rate"],
-		MeanWait: metrics["mean_wait"], Occupancy: metrics["occupancy"], warnings: study.Warnings,
+		MeanWait: metrics["mean_wait"], SpeedOfAnswer: metrics["asa"], Occupancy: metrics["occupancy"], warnings: study.Warnings,
 	}
-	plan.Meets = plan.ServiceLevel.Low >= o.Target && (p.wanted.abandoned == 1 || plan.AbandonRate.High <= o.MaxAbandon)
+	plan.Meets = (o.Target == 0 || plan.ServiceLevel.Low >= o.Target) && (p.wanted.abandoned == 1 || plan.AbandonRate.High <= o.MaxAbandon) &&
+		(o.MaxMeanWait == 0 || plan.SpeedOfAnswer.High <= o.MaxMeanWait)
 
 	nan, names := math.NaN(), p.model.PeriodNames()
 	for i, calls := range p.file.Calls {

@@ -12,11 +12,18 @@ import (
 type limits struct {
 	missed, abandoned float64
 	periods           []float64 // missed in each
+	wait              float64   // the greatest mean wait; 0 for any
 }
 
 // usage is the largest share of a limit that a day's counts use. Above 1, they break it.
 func (l *limits) usage(day counts) float64 {
-	usage := day.missed / l.missed
+	usage := 0.0
+	if l.missed < 1 {
+		usage = day.missed / l.missed
+	}
+	if l.wait > 0 {
+		usage = max(usage, day.waited/l.wait)
+	}
 	if l.abandoned < 1 {
 		usage = max(usage, day.abandoned/l.abandoned)
 	}

@@ -47,7 +47,7 @@ func (p *planner) run(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	erlangC, err := p.measure(ctx, p.erlangC(max(p.options.Target, p.options.PeriodTarget)), seed)
+	erlangC, err := p.measure(ctx, p.erlangC(p.options), seed)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +68,9 @@ func newPlanner(m callcenter.Model, o Options) (*planner, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	o.Target = cmp.Or(o.Target, defaultTarget)
+	if o.Target = max(o.Target, o.QueueTarget); o.MaxMeanWait == 0 { // there is one queue
+		o.Target = cmp.Or(o.Target, defaultTarget)
+	}
 	f, err := newForecast(m, o)
 	if err != nil {
 		return nil, err
@@ -81,8 +83,8 @@ func newPlanner(m callcenter.Model, o Options) (*planner, error) {
 
 	p := &planner{options: o}
 	p.simulator = &simulator{forecast: f, days: days(searchCalls, 16, 5000), seed: o.Seed, workers: o.Workers}
-	p.floors = f.floors(o.Target)
-	p.wanted = limits{missed: 1 - o.Target, abandoned: 1, periods: slices.Repeat([]float64{1 - o.PeriodTarget}, f.periods())}
+	p.floors = f.floors(cmp.Or(o.Target, defaultTarget), o.MaxOccupancy)
+	p.wanted = limits{missed: 1 - o.Target, abandoned: 1, wait: o.MaxMeanWait, periods: slices.Repeat([]float64{1 - o.PeriodTarget}, f.periods())}
 	switch {
 	case o.MaxAbandon > 0 && f.callersLeave():
 		p.wanted.abandoned = o.MaxAbandon
@@ -101,7 +103,7 @@ func newPlanner(m callcenter.Model, o Options) (*planner, error) {
 
 // confirmed returns a plan that met the targets on the days of the returned seed.
 func (p *planner) confirmed(ctx context.Context) (Plan, uint64, error) {
-	t, err := p.start(ctx, max(p.options.Target, p.options.PeriodTarget))
+	t, err := p.start(ctx, cmp.Or(max(p.options.Target, p.options.PeriodTarget), defaultTarget))
 	if err != nil {
 		return Plan{}, 0, err
 	}
@@ -141,6 +143,7 @@ func (p *planner) correctLimits(t *trial, measured Plan, first bool) {
 	}
 	everywhere := correct(&p.limits.missed, p.wanted.missed, t.day.missed, t.day.calls, complement(measured.ServiceLevel))
 	everywhere = correct(&p.limits.abandoned, p.wanted.abandoned, t.day.abandoned, t.day.calls, measured.AbandonRate) || everywhere
+	everywhere = p.correctWait(t, measured.SpeedOfAnswer, first) || everywhere
 	for i, c := range t.periods {
 		if p.model.Calls[i] == 0 {
 			continue
@@ -149,6 +152,21 @@ func (p *planner) correctLimits(t *trial, measured Plan, first bool) {
 			p.floors[i] = t.agents[i] + 1
 		}
 	}
+}
+
+// correctWait does the same for the speed of answer. The search sees the waits of all
+// callers, so this also allows for those who hang up.
+func (p *planner) correctWait(t *trial, speed stats.Interval, first bool) (unseen bool) {
+	wanted, seen := p.wanted.wait, t.day.waited/max(1, t.day.calls)
+	broken := !(speed.High <= wanted)
+	if wanted == 0 || !first && !broken {
+		return false
+	}
+	margin := speed.High - speed.Estimate + 1.5*speed.StdError
+	if corrected := max(wanted-margin, wanted/2) * seen / speed.Estimate; corrected > 0 && speed.Estimate > 0 {
+		p.limits.wait = corrected
+	}
+	return broken && seen == 0
 }
 
 func complement(v stats.Interval) stats.Interval {

@@ -3,6 +3,7 @@ package staffing
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"golang.org/x/sync/errgroup"
 
@@ -11,14 +12,14 @@ import (
 )
 
 // counts are calls that arrived in one period, or in all, summed over the search's days.
-type counts struct{ calls, missed, abandoned float64 }
+type counts struct{ calls, missed, abandoned, waited float64 }
 
 func (c counts) plus(d counts) counts {
-	return counts{c.calls + d.calls, c.missed + d.missed, c.abandoned + d.abandoned}
+	return counts{c.calls + d.calls, c.missed + d.missed, c.abandoned + d.abandoned, c.waited + d.waited}
 }
 
 func (c counts) minus(d counts) counts {
-	return counts{c.calls - d.calls, c.missed - d.missed, c.abandoned - d.abandoned}
+	return counts{c.calls - d.calls, c.missed - d.missed, c.abandoned - d.abandoned, c.waited - d.waited}
 }
 
 // A trial is a plan with what it did on the search's days.
@@ -48,7 +49,10 @@ func (s *simulator) Fill(dst []float64, at randstream.Address, along randstream.
 	}
 }
 
-// try simulates a plan. Counts are whole, so their sums do not depend on the workers.
+// waitSteps divides a second. Waits are rounded to such steps, so that their sums are exact.
+const waitSteps = 1024
+
+// try simulates a plan. Its sums are exact, so they do not depend on the workers.
 func (s *simulator) try(ctx context.Context, agents []int) (*trial, error) {
 	workers := min(int64(s.workers), s.days)
 	shares := make([][]counts, workers)
@@ -90,7 +94,7 @@ func (s *simulator) count(ctx context.Context, agents []int, first, end int64) (
 			return nil, err
 		}
 		for j, x := range run.Outputs() {
-			sums[j] += x
+			sums[j] += math.Round(x*waitSteps) / waitSteps
 		}
 	}
 	sum := make(map[string]float64, len(sums))
@@ -100,7 +104,7 @@ func (s *simulator) count(ctx context.Context, agents []int, first, end int64) (
 	var periods []counts
 	for _, name := range s.model.PeriodNames() {
 		calls := sum["calls."+name]
-		periods = append(periods, counts{calls, calls - sum["in_time."+name], sum["abandoned."+name]})
+		periods = append(periods, counts{calls, calls - sum["in_time."+name], sum["abandoned."+name], sum["waited."+name]})
 	}
 	return periods, nil
 }

@@ -3,9 +3,9 @@
 package staff
 
 import (
+	"context"
 	"errors"
-	"fmt"
-	"slices"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -14,8 +14,6 @@ import (
 	"github.com/desrun/desrun/cli/internal/flagvalue"
 	"github.com/desrun/desrun/cli/internal/input"
 	"github.com/desrun/desrun/cli/internal/output"
-	"github.com/desrun/desrun/model"
-	"github.com/desrun/desrun/models/callcenter"
 	"github.com/desrun/desrun/staffing"
 )
 
@@ -25,6 +23,8 @@ type command struct {
 	input                                       input.Reader
 	set                                         []string
 	target, periodTarget, maxAbandon, shrinkage flagvalue.Share
+	queueTarget, maxOccupancy                   flagvalue.Share
+	maxASA                                      float64
 	level                                       flagvalue.Share
 	reps                                        flagvalue.Count
 	seed                                        uint64
@@ -44,7 +44,10 @@ func Command() *cobra.Command {
 	f.SortFlags = false
 	f.Var(&c.target, "target", "the day's service `LEVEL` (default: the file's, or 0.8)")
 	f.Var(&c.periodTarget, "period-target", "a service `LEVEL` for every period too")
+	f.Var(&c.queueTarget, "queue-target", "a service `LEVEL` for every queue")
 	f.Var(&c.maxAbandon, "max-abandon", "the largest `SHARE` of the day's callers who may hang up")
+	f.Var(&c.maxOccupancy, "max-occupancy", "the largest `SHARE` of a period that agents may spend on calls (default: the file's)")
+	f.Float64Var(&c.maxASA, "max-asa", 0, "the longest average speed of answer, in `SECONDS` (default: the file's)")
 	f.Var(&c.shrinkage, "shrinkage", "the `SHARE` of paid time not spent on duty (default: the file's, or 0)")
 	f.StringVar(&c.out, "out", "", "write the plan to the CSV `FILE`")
 	f.StringArrayVar(&c.set, "set", nil, "change a parameter of the call centre, as `K=V`; repeatable")
@@ -57,12 +60,37 @@ func Command() *cobra.Command {
 	return cmd
 }
 
+// A planner finds a plan for input that has been read and checked.
+type planner func(context.Context) (answer, error)
+
+// An answer is a plan that was found, in the forms in which it is written.
+type answer interface {
+	WritePlan(io.Writer) error
+	// write prints it as text or json.
+	write(w io.Writer, format string, s setting) error
+}
+
+// setting is what an answer needs to know of the command that asked for it.
+type setting struct {
+	program         string
+	file            string   // where the plan was saved, if it was
+	notes, warnings []string // about the samples that parameters name
+}
+
+// choosePlanner reads the input, and returns the planner that suits it.
+func (c *command) choosePlanner(cmd *cobra.Command, path string) (planner, error) {
+	return c.singleQueue(cmd, path)
+}
+
 func (c *command) run(cmd *cobra.Command, args []string) error {
 	if err := output.CheckFormat(c.format, "text", "json"); err != nil {
 		return err
 	}
-	centre, options, err := c.read(cmd, append(args, "")[0])
+	find, err := c.choosePlanner(cmd, append(args, "")[0])
 	if err != nil {
+		return err
+	}
+	if err := errors.Join(c.input.CheckFlags(), c.input.Guard(c.out)); err != nil {
 		return err
 	}
 	var plan *atomicfile.File
@@ -72,62 +100,38 @@ func (c *command) run(cmd *cobra.Command, args []string) error {
 		}
 		defer plan.Discard()
 	}
-	found, err := staffing.Run(cmd.Context(), centre, options)
+	found, err := find(cmd.Context())
 	if errors.Is(err, staffing.ErrUnreachable) {
 		return exit.Failure(err)
 	}
 	if err != nil {
 		return err
 	}
-	r := result{Result: found, program: cmd.Root().Name()}
-	r.Notes, r.Warnings = slices.Concat(r.Notes, c.input.Notes), slices.Concat(r.Warnings, c.input.Warnings)
+	s := setting{program: cmd.Root().Name(), notes: c.input.Notes, warnings: c.input.Warnings}
 	if plan != nil {
-		if err = plan.Finish(r.WritePlan); err == nil {
-			r.file = c.out
+		if err = plan.Finish(found.WritePlan); err == nil {
+			s.file = c.out
 		}
 	}
-	write := r.writeText
-	if c.format == "json" {
-		write = r.writeJSON
-	}
-	return exit.Failure(errors.Join(err, write(cmd.OutOrStdout())))
+	return exit.Failure(errors.Join(err, found.write(cmd.OutOrStdout(), c.format, s)))
 }
 
-// read returns the call centre and the targets, from the flags or else from the file.
-func (c *command) read(cmd *cobra.Command, path string) (centre callcenter.Model, o staffing.Options, err error) {
-	m, err := exit.Promptly(cmd.Context(), func() (model.Model, error) { return c.input.Model(callcenter.Default(), path, c.set) })
-	if err != nil {
-		return centre, o, err
-	}
-	switch m := m.(type) {
-	case callcenter.Model:
-		centre = m
-	case *callcenter.Model:
-		centre = *m
-	default:
-		return centre, o, fmt.Errorf("the call centre became a %T", m)
-	}
-	if path != "" {
-		src, err := c.input.Source(path)
-		if err != nil {
-			return centre, o, err
-		}
-		for _, role := range []string{"target", "shrinkage"} {
-			if cmd.Flags().Changed(role) {
-				src.Columns[role] = ""
-			}
-		}
-		if o, err = staffing.ReadOptions(model.File(src)); err != nil {
-			return centre, o, err
-		}
-	}
-	if cmd.Flags().Changed("target") {
+// withFlags returns the options that a file states, with those of the flags in their place.
+func (c *command) withFlags(cmd *cobra.Command, o staffing.Options) staffing.Options {
+	given := cmd.Flags().Changed
+	if given("target") {
 		o.Target = c.target.Value
 	}
-	if cmd.Flags().Changed("shrinkage") {
+	if given("shrinkage") {
 		o.Shrinkage = c.shrinkage.Value
 	}
-	o.PeriodTarget, o.MaxAbandon = c.periodTarget.Value, c.maxAbandon.Value
+	if given("max-occupancy") {
+		o.MaxOccupancy = c.maxOccupancy.Value
+	}
+	if given("max-asa") {
+		o.MaxMeanWait = c.maxASA
+	}
+	o.PeriodTarget, o.QueueTarget, o.MaxAbandon = c.periodTarget.Value, c.queueTarget.Value, c.maxAbandon.Value
 	o.Seed, o.Level, o.Workers, o.Reps = c.seed, c.level.Value, c.workers, int64(c.reps)
-	return centre, o, errors.Join(c.input.CheckFlags(), c.input.Guard(c.out))
+	return o
 }

@@ -66,14 +66,21 @@ func (r result) writeText(w io.Writer) error {
 
 func (r result) targets() string {
 	o := r.Options
-	text := fmt.Sprintf("%s of calls answered within %s s", percent(o.Target), number(r.Model.Threshold))
-	if o.PeriodTarget > 0 {
-		text += fmt.Sprintf(", %s in every period", percent(o.PeriodTarget))
+	var parts []string
+	add := func(asked float64, text string) {
+		if asked > 0 {
+			parts = append(parts, text)
+		}
 	}
-	if o.MaxAbandon > 0 {
-		text += fmt.Sprintf(", with at most %s abandoned", percent(o.MaxAbandon))
+	within := fmt.Sprintf(" of calls answered within %s s", number(r.Model.Threshold))
+	if add(o.Target, percent(o.Target)+within); o.Target > 0 {
+		within = ""
 	}
-	return text
+	add(o.PeriodTarget, percent(o.PeriodTarget)+within+" in every period")
+	add(o.MaxMeanWait, "an average speed of answer of "+number(o.MaxMeanWait)+" s")
+	add(o.MaxAbandon, "with at most "+percent(o.MaxAbandon)+" abandoned")
+	add(o.MaxOccupancy, "with occupancy at most "+percent(o.MaxOccupancy))
+	return strings.Join(parts, ", ")
 }
 
 func (r result) comparison() string {
@@ -105,6 +112,9 @@ func (r result) summary() string {
 		row("abandoned", func(p staffing.Plan) string { return interval(p.AbandonRate, 100, "%") })
 	}
 	row("mean wait", func(p staffing.Plan) string { return interval(p.MeanWait, 1, " s") })
+	if r.Options.MaxMeanWait > 0 {
+		row("speed of answer", func(p staffing.Plan) string { return interval(p.SpeedOfAnswer, 1, " s") })
+	}
 	row("occupancy", func(p staffing.Plan) string { return interval(p.Occupancy, 100, "%") })
 	var t output.Text
 	t.Table(rows)
