@@ -9,6 +9,7 @@ import (
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/models/callcenter"
 	"github.com/desrun/desrun/models/heat"
+	"github.com/desrun/desrun/models/multiskill"
 	"github.com/desrun/desrun/models/network"
 	"github.com/desrun/desrun/models/option"
 	"github.com/desrun/desrun/models/queue"
@@ -23,7 +24,7 @@ func main() { app().Main() }
 func app() cli.App {
 	return cli.App{
 		Name: "desrun", Version: version,
-		Models:   []model.Model{callcenter.Default(), queue.Default(), network.Default(), option.Default(), heat.Default(), sir.Default()},
+		Models:   []model.Model{callcenter.Default(), multiskill.Default(), queue.Default(), network.Default(), option.Default(), heat.Default(), sir.Default()},
 		Commands: []*cobra.Command{staff.Command()},
 	}
 }

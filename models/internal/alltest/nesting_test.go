@@ -9,6 +9,7 @@ import (
 	st "github.com/desrun/desrun/internal/studytest"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/models/callcenter"
+	"github.com/desrun/desrun/models/multiskill"
 	"github.com/desrun/desrun/models/network"
 	"github.com/desrun/desrun/models/queue"
 	"github.com/desrun/desrun/randstream"
@@ -56,6 +57,7 @@ func TestOneRunMayCallTwoModelsOfAKind(t *testing.T) {
 		"direct queues":   {line("servers=2"), line("servers=3")},
 		"kernel queues":   {line("servers=2; engine=des"), line("servers=3; engine=des")},
 		"call centres":    {callcenter.Default(), st.With(t, callcenter.Default(), "agents+=1")},
+		"skills":          {multiskill.Default(), st.With(t, multiskill.Default(), "agents.sellers+=1")},
 	} {
 		a, b := describe(t, pair[0]), describe(t, pair[1])
 		want := [2][]float64{thirdRun(t, a), thirdRun(t, b)}

@@ -1,0 +1,195 @@
+package multiskill
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/desrun/desrun/dist"
+	"github.com/desrun/desrun/internal/suggest"
+	"github.com/desrun/desrun/internal/textutil"
+)
+
+// Limits, well above real use.
+const (
+	maxParts     = 64 // queues, and groups
+	maxPeriods   = 10_000
+	maxCells     = 100_000 // queues times periods
+	maxAgents    = 1_000_000
+	maxCalls     = 1e7 // expected in a run
+	maxCallsOnce = 1e8 // expected in one run, given its busyness
+	maxSeconds   = 1e12
+	minPositive  = 1e-6
+	maxFactor    = 1e6
+	maxName      = 100
+	// A normal distribution is a fair model of a time while few of its draws are negative.
+	maxNegative = 0.01
+)
+
+// check reports the first fault of a model whose defaults are filled in.
+func (m Model) check() error {
+	queues, groups := m.partNames()
+	n := m.periodCount()
+	if err := cmp.Or(checkNames("queue", queues), checkNames("group", groups)); err != nil {
+		return err
+	}
+	if n > maxPeriods || n*len(queues) > maxCells {
+		return fmt.Errorf("there are %d periods of %d queues, and the limits are %d periods and %d in all; use longer periods", n, len(queues), maxPeriods, maxCells)
+	}
+	err := cmp.Or(checkRange("period", m.Period, minPositive, maxSeconds), checkRange("threshold", m.Threshold, 0, maxSeconds),
+		checkRange("start", m.Start, 0, maxSeconds), checkDist("busyness", m.Busyness))
+	for _, q := range m.Queues {
+		err = cmp.Or(err, checkList("calls."+q.Name, q.Calls, n, maxCalls), checkList("period_factor."+q.Name, q.PeriodFactor, n, maxFactor),
+			checkDist("service."+q.Name, q.Service), checkRange("balk."+q.Name, q.Balk, 0, 1), checkRange("threshold."+q.Name, q.Threshold, 0, maxSeconds))
+		if q.Patience != nil {
+			err = cmp.Or(err, checkDist("patience."+q.Name, q.Patience))
+		}
+	}
+	err = cmp.Or(err, m.checkRoutes(queues, groups))
+	for _, g := range m.Groups {
+		if len(g.Agents) == 0 {
+			err = cmp.Or(err, fmt.Errorf("group %q has no agents; give them with --set agents.%s=N or a list by period, or let `desrun staff` find them", g.Name, g.Name))
+		}
+		err = cmp.Or(err, checkList("agents."+g.Name, g.Agents, n, maxAgents),
+			checkRange("service_factor."+g.Name, g.ServiceFactor, minPositive, maxFactor), checkRange("cost."+g.Name, g.Cost, minPositive, maxSeconds))
+	}
+	return err
+}
+
+func (m Model) partNames() (queues, groups []string) {
+	for _, q := range m.Queues {
+		queues = append(queues, q.Name)
+	}
+	for _, g := range m.Groups {
+		groups = append(groups, g.Name)
+	}
+	return queues, groups
+}
+
+func checkNames(kind string, names []string) error {
+	if len(names) == 0 || len(names) > maxParts {
+		return fmt.Errorf("there must be from 1 to %d %ss, not %d", maxParts, kind, len(names))
+	}
+	for i, name := range names {
+		switch {
+		case name == "":
+			return fmt.Errorf("%s %d has no name; give it one", kind, i+1)
+		case len(name) > maxName || name != textutil.Printable(name) || strings.ContainsAny(name, ",;="):
+			return fmt.Errorf("%s %s needs another name: at most %d printable characters, without a comma, semicolon or =", kind, textutil.Quote(name), maxName)
+		case slices.Index(names, name) < i:
+			return fmt.Errorf("two %ss are named %q; rename one", kind, name)
+		}
+	}
+	return nil
+}
+
+// checkRoutes makes sure that queues and groups list each other.
+func (m Model) checkRoutes(queues, groups []string) error {
+	for _, q := range m.Queues {
+		if err := checkMembers("groups."+q.Name, q.Groups, groups); err != nil {
+			return err
+		}
+	}
+	for _, g := range m.Groups {
+		if err := checkMembers("queues."+g.Name, g.Queues, queues); err != nil {
+			return err
+		}
+	}
+	for _, q := range m.Queues {
+		if len(q.Groups) == 0 {
+			return fmt.Errorf("no group serves queue %q; name one in its groups, or add it to a group's queues", q.Name)
+		}
+		for _, g := range m.Groups {
+			switch tries, takes := slices.Contains(q.Groups, g.Name), slices.Contains(g.Queues, q.Name); {
+			case tries && !takes:
+				return fmt.Errorf("queue %q tries group %q, which does not serve it; add it to queues.%[2]s, or take the group out of groups.%[1]s", q.Name, g.Name)
+			case takes && !tries:
+				return fmt.Errorf("group %q serves queue %q, which does not try it; add it to groups.%[2]s, or take the queue out of queues.%[1]s", g.Name, q.Name)
+			}
+		}
+		if len(q.Overflow) != len(q.Groups) {
+			return fmt.Errorf("overflow.%s has %d delays for %d groups; give one for each, and 0 for none", q.Name, len(q.Overflow), len(q.Groups))
+		}
+		for _, delay := range q.Overflow {
+			if err := checkRange("overflow."+q.Name, delay, 0, maxSeconds); err != nil {
+				return err
+			}
+		}
+	}
+	for _, g := range m.Groups {
+		if len(g.Queues) == 0 {
+			return fmt.Errorf("group %q serves no queue; name one in its queues, or add it to a queue's groups", g.Name)
+		}
+	}
+	return nil
+}
+
+func checkMembers(param string, list, known []string) error {
+	for i, name := range list {
+		if !slices.Contains(known, name) {
+			return fmt.Errorf("%s: %s is unknown%s", param, textutil.Quote(name), suggest.Hint(name, known))
+		}
+		if slices.Index(list, name) < i {
+			return fmt.Errorf("%s lists %q twice; keep one", param, name)
+		}
+	}
+	return nil
+}
+
+func checkWord(word string, allowed ...string) error {
+	if slices.Contains(allowed, word) {
+		return nil
+	}
+	return fmt.Errorf("%s is not allowed; write %s", textutil.Quote(word), strings.Join(allowed, " or "))
+}
+
+func checkRange(name string, x, least, most float64) error {
+	if x >= least && x <= most {
+		return nil
+	}
+	return fmt.Errorf("%s must be from %g to %g, not %g", name, least, most, x)
+}
+
+func checkList[T int | float64](name string, list []T, periods int, most float64) error {
+	if len(list) != 1 && len(list) != max(1, periods) {
+		return fmt.Errorf("%s has %d periods where %d are needed; give all lists the same length, or one value for every period", name, len(list), max(1, periods))
+	}
+	for i, x := range list {
+		if err := checkRange(name, float64(x), 0, most); err != nil {
+			return fmt.Errorf("%w (period %d)", err, i+1)
+		}
+	}
+	return nil
+}
+
+func checkDist(name string, d dist.Dist) error {
+	if d == nil {
+		return errors.New(name + ` is missing; give a distribution such as "exp(mean=240)"`)
+	}
+	if err := dist.Check(d); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	if p := negativeShare(d); p > maxNegative {
+		return fmt.Errorf("%s must not be negative, but %s is in %.3g%% of draws; choose another distribution or truncate it at 0", name, d, 100*p)
+	}
+	return checkRange("the mean of "+name, d.Mean(), 0, maxSeconds)
+}
+
+func negativeShare(d dist.Dist) float64 { return d.CDF(-math.SmallestNonzeroFloat64) }
+
+func (m Model) negativeDraws() (warnings []string) {
+	check := func(name string, d dist.Dist) {
+		if d != nil && negativeShare(d) > 1e-6 {
+			warnings = append(warnings, fmt.Sprintf("%s is negative in %.2g%% of draws, which count as 0", name, 100*negativeShare(d)))
+		}
+	}
+	check("busyness", m.Busyness)
+	for _, q := range m.Queues {
+		check("service."+q.Name, q.Service)
+		check("patience."+q.Name, q.Patience)
+	}
+	return warnings
+}
