@@ -1,17 +1,15 @@
 package planfile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/textutil"
 )
 
-// maxMissingShare is the share of a usual day's calls that may fall in periods for
-// which a day has no rows. Exports leave out empty periods, but a day that lacks
-// more was cut short, and would bias both the mean and the spread.
-const maxMissingShare = 0.05
+// allQueues stands for the queues pooled.
+const allQueues = -1
 
 // mean is a running weighted mean, exact for equal values.
 type mean struct {
@@ -31,187 +29,243 @@ func (m *mean) add(x, weight float64) {
 // weight counts a row by its calls, but lets one without calls count when no row has any.
 func (x record) weight() float64 { return max(x.calls, 1e-300) }
 
-// fillGaps gives a blank cell its period's mean on the other days, if there are any.
-func (r *reader) fillGaps(periods int) error {
-	for _, v := range []struct {
-		role, problem string
-		field         func(*record) *float64
-	}{
-		{"calls", "the cell is empty or holds no number; fill it in, with 0 for no calls", func(x *record) *float64 { return &x.calls }},
-		{"agents", "the cell is empty or holds no number; fill it in, with 0 for no agents", func(x *record) *float64 { return &x.agents }},
-		{"aht", "the period has calls but no handle time; fill it in", func(x *record) *float64 { return &x.aht }},
-	} {
-		means := make([]mean, periods)
-		for i, x := range r.records {
-			if value := *v.field(&r.records[i]); value > 0 || v.role != "aht" {
-				means[x.period].add(value, 1)
-			}
-		}
-		var gaps []table.Row
-		for i, x := range r.records {
-			value := v.field(&r.records[i])
-			if !math.IsNaN(*value) || v.role == "aht" && x.calls == 0 {
-				continue
-			}
-			if means[x.period].weight == 0 {
-				return r.Column(v.role).Errorf(x.row, "%s", v.problem)
-			}
-			*value, gaps = means[x.period].value, append(gaps, x.row)
-		}
-		if gaps != nil {
-			r.Warnf("column %s has no value in %s, so the mean of that period on the other days stands in; write 0 if there were none",
-				r.Column(v.role).Label(), table.NameRows(gaps))
-		}
-	}
-	return nil
+// An averager makes the mean day of a selection, for one queue or all.
+type averager struct {
+	selection
+	queue   int
+	records []record // with periods counted from the plan's first
+	Plan
 }
 
-func (r *reader) dropPartialDays(periods int) {
-	sums := make([]float64, periods)
-	total := 0.0
-	for _, x := range r.records {
-		sums[x.period] += x.calls
-		total += x.calls
+func (s selection) plan(queue int) Plan {
+	f := s.file
+	if len(f.queues) == 1 {
+		queue = 0
 	}
-	covered := map[*day]float64{}
-	for _, x := range r.records {
-		covered[x.day] += sums[x.period]
+	a := &averager{selection: s, queue: queue}
+	a.collect()
+	a.averageCalls()
+	a.averageAgents()
+	a.readSettings()
+	if f.log != nil {
+		a.estimateHandleTimes()
+		a.usePatience()
+	} else {
+		a.averageAHT()
 	}
-	whole := func(d *day) bool { return covered[d] >= (1-maxMissingShare)*total }
-	if parts := slices.DeleteFunc(slices.Clone(r.days), whole); len(parts) > 0 && len(parts) < len(r.days) {
-		r.Warnf("left out %s with rows for only part of the day: %s; complete or delete them", textutil.Count(len(parts), "day"), textutil.QuoteAll(dayNames(parts)))
-		r.keepDays(whole)
+	if queue == allQueues {
+		a.warnf("pooled %d queues (%s) into one, with one mean handle time, as if every agent took every call; "+
+			"--set queue=NAME takes one, and `desrun staff --each-queue` plans them apart", len(f.queues), textutil.QuoteAll(f.queues))
+	} else {
+		a.Queue = f.queues[queue]
+	}
+	a.Steady, a.Missed, a.AgentsWarning = f.steady, f.missed, f.agentsWarning
+	a.Notes, a.Warnings = slices.Concat(f.notes, a.notes), slices.Concat(f.warnings, a.warnings)
+	return a.Plan
+}
+
+func (a *averager) takes(x record) bool { return a.queue == allQueues || x.queue == a.queue }
+
+// collect takes the queue's records. The day runs from the first to the last period in which any queue has one.
+func (a *averager) collect() {
+	first, last := a.days[0].records[0], a.days[0].records[0]
+	for _, d := range a.days {
+		for _, x := range d.records {
+			if x.period < first.period {
+				first = x
+			}
+			if x.period > last.period {
+				last = x
+			}
+			if a.takes(x) {
+				a.records = append(a.records, x)
+			}
+		}
+	}
+	for i := range a.records {
+		a.records[i].period -= first.period
+	}
+	a.Start, a.Period, a.Days = first.time, a.file.period, len(a.days)
+	a.Calls = make([]float64, last.period-first.period+1)
+}
+
+func (a *averager) averageCalls() {
+	for _, x := range a.records {
+		a.Calls[x.period] += x.calls
+	}
+	for i := range a.Calls {
+		a.Calls[i] /= float64(a.Days)
+	}
+	rows := a.Days * len(a.Calls)
+	if a.queue == allQueues {
+		rows *= len(a.file.queues)
+	}
+	if missing := rows - len(a.records); missing > 0 && a.file.log == nil {
+		a.notef("took %s without a row to have no calls", textutil.Count(missing, "period"))
+	}
+	if a.Days > 1 {
+		a.notef("took the mean of %d days, from %s to %s", a.Days, textutil.Quote(a.days[0].name()), textutil.Quote(a.days[a.Days-1].name()))
+	}
+	switch {
+	case a.byWeekday:
+		a.poolBusyness()
+	case a.Days > 1:
+		var m float64
+		for _, calls := range a.Calls {
+			m += calls
+		}
+		a.setBusyness(m*m/a.excessVariance(a.days, m), a.Days, "daily totals")
 	}
 }
 
-// average fills in the plan from the records, which make one day or several.
-func (r *reader) average(p *Plan) error {
-	p.Days = len(r.days)
-	totals := map[*day]float64{}
-	for _, x := range r.records {
-		p.Calls[x.period] += x.calls
-		totals[x.day] += x.calls
+// excessVariance is what Poisson noise does not explain of the variance of daily totals with mean m.
+// If their rate has a gamma factor of shape k, it estimates m*m/k.
+func (a *averager) excessVariance(days []*day, m float64) float64 {
+	squares := 0.0
+	for _, d := range days {
+		deviation := d.calls(a.queue) - m
+		squares += float64(deviation * deviation) // the conversion forbids fusing
 	}
-	for i := range p.Calls {
-		p.Calls[i] /= float64(p.Days)
-	}
-	if missing := p.Days*len(p.Calls) - len(r.records); missing > 0 {
-		r.Notef("took %s without a row to have no calls", textutil.Count(missing, "period"))
-	}
-	if p.Days > 1 {
-		r.Notef("took the mean of %d days, from %s to %s", p.Days, textutil.Quote(r.days[0].name()), textutil.Quote(r.days[p.Days-1].name()))
-		r.estimateBusyness(p, totals)
-		if closed := slices.DeleteFunc(slices.Clone(r.days), func(d *day) bool { return totals[d] > 0 }); len(closed) > 0 {
-			r.Warnf("the mean day includes %s with no calls (%s); if the centre was closed, delete those rows or choose a day with --set day=DAY",
-				textutil.Count(len(closed), "day"), textutil.QuoteAll(dayNames(closed)))
-		}
-	}
-	r.averageAgents(p)
-	p.Patience = r.setting("patience", 1, " s", func(x record) float64 { return x.patience })
-	p.Threshold = r.setting("threshold", 1, " s", func(x record) float64 { return x.threshold })
-	p.Target = r.setting("target", 100, "%", func(x record) float64 { return x.target })
-	p.Shrinkage = r.setting("shrinkage", 100, "%", func(x record) float64 { return x.shrinkage })
-	if c := r.Column("busyness"); c != nil {
-		var err error
-		if p.BusynessShape, err = amount(c, r.Rows[0], c.Text(r.Rows[0])); err != nil {
-			return err
-		}
-	}
-	return r.averageAHT(p)
+	return squares/float64(len(days)-1) - m
 }
 
-// estimateBusyness matches moments: a Poisson total of mean m whose rate has a
-// gamma factor of shape k has variance m + m*m/k.
-func (r *reader) estimateBusyness(p *Plan, totals map[*day]float64) {
-	var m, squares float64
-	for _, calls := range p.Calls {
-		m += calls
+// poolBusyness measures every day against its own weekday, since one weekday has too few.
+func (a *averager) poolBusyness() {
+	var variance mean
+	days := 1
+	for _, s := range a.file.weekdays {
+		var m mean
+		for _, d := range s.days {
+			m.add(d.calls(a.queue), 1)
+		}
+		if len(s.days) > 1 && m.value > 0 {
+			// A quiet weekday shows little beyond its Poisson noise.
+			const usual = 0.01
+			noise := usual + 1/m.value
+			variance.add(a.excessVariance(s.days, m.value)/(m.value*m.value), float64(len(s.days)-1)/(noise*noise))
+			days += len(s.days) - 1
+		}
 	}
-	for _, d := range r.days {
-		squares += float64((totals[d] - m) * (totals[d] - m)) // the conversion forbids fusing
+	if days > 1 {
+		a.setBusyness(1/variance.value, days, "the totals of each weekday")
 	}
-	excess := squares/float64(p.Days-1) - m
-	if excess <= 0 {
-		r.Notef("daily totals vary no more than Poisson counts, so every day is equally busy")
+}
+
+func (a *averager) setBusyness(shape float64, days int, what string) {
+	if !(shape > 0) || math.IsInf(shape, 1) {
+		a.notef("%s vary no more than Poisson counts, so every day is equally busy", what)
 		return
 	}
-	p.BusynessShape = m * m / excess
+	a.BusynessShape = shape
 	caution := ""
-	if p.Days < 10 {
+	if days < 10 {
 		caution = ", which is rough from so few days"
 	}
-	r.Notef("daily totals vary by %.3g%% beyond Poisson noise: busyness is gamma with shape %.4g%s",
-		100/math.Sqrt(p.BusynessShape), p.BusynessShape, caution)
+	a.notef("%s vary by %.3g%% beyond Poisson noise: busyness is gamma with shape %.4g%s", what, 100/math.Sqrt(shape), shape, caution)
 }
 
-func (r *reader) averageAgents(p *Plan) {
-	if r.Column("agents") == nil {
+// averageAgents adds up the queues' mean agents.
+func (a *averager) averageAgents() {
+	if !a.file.given["agents"] {
 		return
 	}
-	sums, rows := make([]float64, len(p.Calls)), make([]float64, len(p.Calls))
-	for _, x := range r.records {
-		sums[x.period] += x.agents
-		rows[x.period]++
+	type cell struct{ period, queue int }
+	sums, rows := map[cell]float64{}, map[cell]float64{}
+	for _, x := range a.records {
+		sums[cell{x.period, x.queue}] += x.agents
+		rows[cell{x.period, x.queue}]++
 	}
-	p.Agents = make([]int, len(p.Calls))
-	rounded := false
-	for i, sum := range sums {
-		if rows[i] == 0 { // never the first period
-			p.Agents[i] = p.Agents[i-1]
-			r.Notef("periods without a row keep the agents of the period before")
-			continue
+	a.Agents = make([]int, len(a.Calls))
+	latest := make([]float64, len(a.file.queues))
+	for i := range a.Agents {
+		total := 0.0
+		for q := range latest {
+			if at := (cell{i, q}); rows[at] > 0 {
+				latest[q] = sums[at] / rows[at]
+			} else if latest[q] > 0 {
+				a.notef("periods without a row keep the agents of the period before")
+			}
+			total += latest[q]
 		}
-		p.Agents[i] = int(math.Round(sum / rows[i]))
-		rounded = rounded || float64(p.Agents[i]) != sum/rows[i]
-	}
-	if rounded {
-		r.Notef("rounded agents to the nearest whole number")
+		if a.Agents[i] = int(math.Round(total)); math.Abs(float64(a.Agents[i])-total) > 1e-9 {
+			a.notef("rounded agents to the nearest whole number")
+		}
 	}
 }
 
-func (r *reader) averageAHT(p *Plan) error {
-	c := r.Column("aht")
-	if c == nil {
-		return nil
+func (a *averager) averageAHT() {
+	if !a.file.given["aht"] {
+		return
 	}
 	var overall mean
-	periods := make([]mean, len(p.Calls))
-	for _, x := range r.records {
+	periods := make([]mean, len(a.Calls))
+	for _, x := range a.records {
 		if x.aht > 0 { // reports show 0 where no call was handled
 			overall.add(x.aht, x.weight())
 			periods[x.period].add(x.aht, x.weight())
 		}
 	}
 	if overall.weight == 0 {
-		return c.Errorf(r.records[0].row, "no handle time is above 0; fill them in or delete the column")
+		overall.value = a.borrowAHT()
 	}
-	p.AHT = make([]float64, len(p.Calls))
+	a.AHT = make([]float64, len(a.Calls))
 	filled := 0
 	for i, m := range periods {
 		if m.weight == 0 {
 			m = overall
 			filled++
 		}
-		p.AHT[i] = m.value
+		a.AHT[i] = m.value
 	}
 	if filled > 0 {
-		r.Notef("gave %s without a handle time the day's mean, %.4g s", textutil.Count(filled, "period"), overall.value)
+		a.notef("gave %s without a handle time the day's mean, %.4g s", textutil.Count(filled, "period"), overall.value)
 	}
-	return nil
 }
 
-func (r *reader) setting(role string, scale float64, unit string, field func(record) float64) float64 {
-	if r.Column(role) == nil {
-		return 0
+// borrowAHT returns, for a day without handle times, the mean of the queue's other days or else of the whole file.
+func (a *averager) borrowAHT() float64 {
+	var own, all mean
+	for _, d := range a.file.days {
+		for _, x := range d.records {
+			if x.aht > 0 {
+				if all.add(x.aht, x.weight()); a.takes(x) {
+					own.add(x.aht, x.weight())
+				}
+			}
+		}
 	}
-	var m mean
-	for _, x := range r.records {
-		m.add(field(x), x.weight())
+	aht := cmp.Or(own.value, all.value)
+	if slices.Max(a.Calls) > 0 {
+		a.warnf("these calls have no handle times, so the mean of others in the file, %.4g s, stands in", aht)
 	}
-	how := ""
-	if m.varies {
-		how = ", the mean over calls of a column that varies"
+	return aht
+}
+
+func (a *averager) readSettings() {
+	for i, s := range settings {
+		if !a.file.given[s.role] {
+			continue
+		}
+		var m mean
+		for _, x := range a.records {
+			m.add(x.settings[i], x.weight())
+		}
+		if m.weight == 0 {
+			continue
+		}
+		*s.field(&a.Plan) = m.value
+		how := ""
+		if m.varies {
+			how = ", the mean over calls of a column that varies"
+		}
+		switch {
+		case s.role == "busyness":
+		case s.measure == share:
+			a.notef("the file gives %s %.4g%%%s", s.role, 100*m.value, how)
+		case s.measure == duration:
+			a.notef("the file gives %s %.4g s%s", s.role, m.value, how)
+		default:
+			a.notef("the file gives %s %.4g%s", s.role, m.value, how)
+		}
 	}
-	r.Notef("the file gives %s %.4g%s%s", role, m.value*scale, unit, how)
-	return m.value
 }

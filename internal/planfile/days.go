@@ -7,13 +7,49 @@ import (
 	"strings"
 	"time"
 
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
 )
 
 // day is a date, or any other label, that rows share.
 type day struct {
-	label string
-	date  time.Time // zero unless certain
+	label   string
+	date    time.Time // zero unless certain
+	weekday time.Weekday
+
+	records []record
+	totals  []float64    // of calls, by queue
+	logged  *periodRange // the periods that a log covers; nil for a table of periods
+}
+
+// periodRange is the periods from first to last.
+type periodRange struct{ first, last int }
+
+// noWeekday is a day of the week that is not known.
+const noWeekday time.Weekday = -1
+
+func (d *day) calls(queue int) (total float64) {
+	if queue != allQueues {
+		return d.totals[queue]
+	}
+	for _, calls := range d.totals {
+		total += calls
+	}
+	return total
+}
+
+func (d *day) isClosed() bool { return d.calls(allQueues) == 0 }
+
+// coverage says of each period whether the file tells of it on this day.
+func (d *day) coverage(periods int) []bool {
+	covered := make([]bool, periods)
+	for _, x := range d.records {
+		covered[x.period] = true
+	}
+	for i := 0; d.logged != nil && i < periods; i++ {
+		covered[i] = i >= d.logged.first && i <= d.logged.last
+	}
+	return covered
 }
 
 func (d *day) name() string {
@@ -49,36 +85,85 @@ func datesOf(text string) map[string]time.Time {
 	return dates
 }
 
-// orderDays finds the dates that labels stand for, merges two spellings of one
-// date, and sorts the days if all have one. Where day and month could be either
-// way round, labels stay labels: the mean day does not depend on it.
-func (r *reader) orderDays() {
-	options := make([]map[string]time.Time, len(r.days))
+// findDates finds the dates and weekdays that labels stand for. Where day and month could be either
+// way round, the days' weekdays decide, or else the order that puts the days closest together.
+// It reports whether it relied on that last rule.
+func findDates(days []*day, epoch time.Time) (guessed bool) {
+	options := make([]map[string]time.Time, len(days))
 	votes := map[string]int{}
-	for i, d := range r.days {
+	for i, d := range days {
 		options[i] = datesOf(d.label)
 		if serial, err := strconv.ParseFloat(d.label, 64); err == nil && serial >= firstSerial && serial < lastSerial {
-			options[i]["serial"] = r.Epoch().AddDate(0, 0, int(serial))
+			options[i]["serial"] = epoch.AddDate(0, 0, int(serial))
 		}
-		for layout := range options[i] {
-			votes[layout]++
+		if d.weekday == noWeekday {
+			d.weekday = labelWeekday(d.label)
+		}
+		for layout, date := range options[i] {
+			if votes[layout] += 2; date.Weekday() == d.weekday {
+				votes[layout] += 2
+			}
 		}
 	}
+	for _, pair := range [][2]string{{"2 1 2006", "1 2 2006"}, {"2 1 06", "1 2 06"}} {
+		if a, b := span(options, pair[0]), span(options, pair[1]); votes[pair[0]] == votes[pair[1]] && a != b {
+			if guessed = true; a < b {
+				votes[pair[0]]++
+			} else {
+				votes[pair[1]]++
+			}
+		}
+	}
+	for i, d := range days {
+		if d.date = likeliest(options[i], votes); !d.date.IsZero() {
+			d.weekday = d.date.Weekday()
+		}
+	}
+	return guessed
+}
+
+// guessedDates is the note for dates that findDates could not be sure of.
+const guessedDates = "the dates do not show which number is the month, so the order that keeps them closest together was taken"
+
+// span returns the seconds from the first to the last of the dates that a layout gives.
+func span(options []map[string]time.Time, layout string) int64 {
+	var seconds []int64
+	for _, dates := range options {
+		if date, ok := dates[layout]; ok {
+			seconds = append(seconds, date.Unix())
+		}
+	}
+	if seconds == nil {
+		return 0
+	}
+	return slices.Max(seconds) - slices.Min(seconds)
+}
+
+// mergeDays returns the days without second spellings of a date, sorted if all have one, and
+// the day that stands for each of them.
+func mergeDays(days []*day) (merged []*day, same map[*day]*day) {
 	first, same := map[string]*day{}, map[*day]*day{}
-	for i, d := range r.days {
-		d.date = likeliest(options[i], votes)
+	for _, d := range days {
 		key := strings.ToLower(d.name())
 		if first[key] == nil {
-			first[key] = d
+			first[key], merged = d, append(merged, d)
 		}
 		same[d] = first[key]
 	}
+	if !slices.ContainsFunc(merged, func(d *day) bool { return d.date.IsZero() }) {
+		slices.SortFunc(merged, func(a, b *day) int { return a.date.Compare(b.date) })
+	}
+	return merged, same
+}
+
+func (r *reader) orderDays() {
+	if findDates(r.days, r.Epoch()) {
+		r.Notef(guessedDates)
+	}
+	var same map[*day]*day
+	r.days, same = mergeDays(r.days)
 	for i := range r.records {
 		r.records[i].day = same[r.records[i].day]
-	}
-	r.days = slices.DeleteFunc(r.days, func(d *day) bool { return same[d] != d })
-	if !slices.ContainsFunc(r.days, func(d *day) bool { return d.date.IsZero() }) {
-		slices.SortFunc(r.days, func(a, b *day) int { return a.date.Compare(b.date) })
 	}
 }
 
@@ -97,40 +182,33 @@ func likeliest(options map[string]time.Time, votes map[string]int) time.Time {
 	return best
 }
 
-func (d *day) matches(choice string) bool {
-	if strings.EqualFold(choice, d.label) || choice == d.name() {
-		return true
-	}
-	weekday := d.label
-	if !d.date.IsZero() {
-		weekday = d.date.Weekday().String()
-	}
-	for w := time.Sunday; w <= time.Saturday; w++ {
-		names := func(s string) bool {
-			return len(s) >= 3 && strings.HasPrefix(strings.ToLower(w.String())+"s", strings.ToLower(s))
-		}
-		if names(choice) && names(weekday) {
-			return true
+// weekdayOf returns the day of the week that a word names.
+func weekdayOf(word string) time.Weekday {
+	key := textutil.Key(textutil.Shorten(word))
+	for w, names := range headers.WeekdayNames() {
+		english := strings.ToLower(time.Weekday(w).String()) + "s"
+		if names.Has(key) || len(key) >= 3 && strings.HasPrefix(english, key) {
+			return time.Weekday(w)
 		}
 	}
-	return false
+	return noWeekday
 }
 
-// choose keeps the days that the user asked for.
-func (r *reader) choose(choice string) error {
-	if choice = textutil.Printable(choice); choice == "" {
-		return nil
+// labelWeekday also finds the weekday in a label such as "Mon 2 Mar" or "week 3 Monday".
+func labelWeekday(label string) time.Weekday {
+	if w := weekdayOf(label); w != noWeekday {
+		return w
 	}
-	names := dayNames(r.days)
-	if len(names) == 1 && names[0] == "" {
-		return r.Errorf("there are no dates, so day %s cannot be chosen; add a date column, or choose no day", textutil.Quote(choice))
+	for word := range strings.FieldsSeq(datePunctuation.Replace(textutil.Shorten(label))) {
+		if headers.Weekdays.Has(strings.ToLower(word)) && strings.ContainsAny(label, "0123456789") {
+			return weekdayOf(word)
+		}
 	}
-	r.keepDays(func(d *day) bool { return d.matches(choice) })
-	if len(r.days) == 0 {
-		return r.Errorf("there is no day %s; choose from %s", textutil.Quote(choice), textutil.QuoteAll(names))
-	}
-	r.Notef("chose %s, of %s", textutil.QuoteAll(dayNames(r.days)), textutil.Count(len(names), "day"))
-	return nil
+	return noWeekday
+}
+
+func (d *day) matches(choice string) bool {
+	return strings.EqualFold(choice, d.label) || choice == d.name() || d.weekday != noWeekday && d.weekday == weekdayOf(choice)
 }
 
 func (r *reader) keepDays(keep func(*day) bool) {

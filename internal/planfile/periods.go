@@ -4,18 +4,20 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/textutil"
 )
 
 const (
+	maxDayPeriods  = 20_000_000
 	startTolerance = 1e-3     // seconds by which a start may miss its period
 	minClosedGap   = 4 * hour // a shorter gap is a lost row, not the hours between two days
 )
 
-// layOut places every record in a period of the day, and keeps the chosen days.
-func (r *reader) layOut(p *Plan, choice string) error {
+// layOut places every record in a period of the day.
+func (r *reader) layOut() error {
 	r.wrapNoon()
 	if err := r.checkRepeats(); err != nil {
 		return err
@@ -27,27 +29,29 @@ func (r *reader) layOut(p *Plan, choice string) error {
 	if err != nil {
 		return err
 	}
-	index := map[float64]int{}
-	for i, at := range times {
-		due := times[0] + float64(i)*period
-		if math.Abs(at-due) > startTolerance {
-			return r.start.Errorf(rowAt[at], "periods last %v minutes, so the one after %s should start at %s, not %s; "+
-				"make them equal, and give a closed period a row with 0 calls", period/60, onClock(times[i-1]), onClock(due), onClock(at))
+	index := map[float64]int{times[0]: 0}
+	var gaps []string
+	for i, at := range times[1:] {
+		next, n := index[times[i]]+1, math.Round((at-times[0])/period)
+		due := times[0] + float64(next)*period
+		if math.Abs(at-times[0]-n*period) > startTolerance || n < float64(next) || n > maxPeriods {
+			return r.start.Errorf(rowAt[at], "periods last %v minutes, so the one after %s should start at %s, not %s; make them equal",
+				period/60, onClock(times[i]), onClock(due), onClock(at))
 		}
-		index[at] = i
+		if index[at] = int(n); index[at] > next {
+			gaps = append(gaps, onClock(due)+" to "+onClock(at))
+		}
+	}
+	if gaps != nil {
+		r.Warnf("there is no row from %s, which was taken to have no calls; if it has some, add its rows", textutil.QuoteAll(gaps))
 	}
 	for i := range r.records {
 		r.records[i].period = index[r.records[i].time]
 	}
-	p.Start, p.Period = times[0], period
-	if err := r.fillGaps(len(times)); err != nil {
-		return err
+	r.file.period, r.file.periods = period, index[times[len(times)-1]]+1
+	if len(r.days)*r.file.periods > maxDayPeriods {
+		return r.Errorf("%d days of %d periods are over the limit of %d periods in all; use longer periods", len(r.days), r.file.periods, maxDayPeriods)
 	}
-	if err := r.choose(choice); err != nil {
-		return err
-	}
-	r.dropPartialDays(len(times))
-	r.trim(p)
 	return nil
 }
 
@@ -64,18 +68,32 @@ func (r *reader) rowsByTime() map[float64]table.Row {
 
 func (r *reader) checkRepeats() error {
 	type slot struct {
-		day  *day
-		time float64
+		day   *day
+		time  float64
+		queue int
 	}
 	seen := make(map[slot]int, len(r.records))
+	kept := r.records[:0]
 	for _, x := range r.records {
-		if earlier, ok := seen[slot{x.day, x.time}]; ok {
+		if earlier, ok := seen[slot{x.day, x.time, x.queue}]; ok && x.mayRepeat() {
+			r.Notef("left out the hour that comes twice on %s, when clocks go back", x.day.name())
+			continue
+		} else if ok && r.file.steady {
+			return r.start.Errorf(x.row, "row %d has this queue's calls too; add a column start, with the time at which each period starts", earlier)
+		} else if ok {
 			return r.start.Errorf(x.row, "%s repeats the period of row %d; give each period one row, choose rows with --where COLUMN=VALUE, "+
 				"and tell days apart by a date column (--column date=HEADER)", textutil.Quote(r.start.Text(x.row)), earlier)
 		}
-		seen[slot{x.day, x.time}] = x.row.Number
+		seen[slot{x.day, x.time, x.queue}], kept = x.row.Number, append(kept, x)
 	}
+	r.records = kept
 	return nil
+}
+
+// mayRepeat reports whether summer time may end during the record's period.
+func (x record) mayRepeat() bool {
+	month := x.day.date.Month()
+	return x.day.weekday == time.Sunday && x.time >= hour && x.time < 4*hour && (month == time.April || month == time.October || month == time.November)
 }
 
 // wrapNoon reads a 12-hour clock without AM and PM, which shows itself when a
@@ -170,7 +188,10 @@ func (r *reader) periodLength(times []float64) (float64, error) {
 	if c := r.Column("length"); c != nil {
 		return r.statedLength(c)
 	}
-	if len(times) == 1 && r.ranges > 0 {
+	if r.file.steady { // the calls are headed "per hour"
+		return hour, nil
+	}
+	if r.ranges > 0 && (len(times) == 1 || allMultiples(times, r.ranges)) {
 		return r.ranges, nil
 	}
 	if len(times) == 1 {
@@ -185,16 +206,31 @@ func (r *reader) periodLength(times []float64) (float64, error) {
 			period = step
 		}
 	}
+	// In an export that leaves out empty periods, most steps may be gaps.
+	if least := slices.Min(slices.Collect(maps.Keys(counts))); !allMultiples(times, period) && math.Mod(least, 900) == 0 && counts[least] > 2 {
+		return least, nil
+	}
 	return period, nil
+}
+
+// allMultiples reports whether the times are whole steps apart.
+func allMultiples(times []float64, step float64) bool {
+	return !slices.ContainsFunc(times, func(at float64) bool { return math.Abs(math.Remainder(at-times[0], step)) > startTolerance })
 }
 
 func (r *reader) statedLength(c *table.Column) (float64, error) {
 	if c.Unit == "" {
 		c.Unit = table.HourMin // for 0:30; a bare 30 is caught below
 	}
-	lengths, err := r.seconds(c)
+	lengths, err := r.seconds(c, "length")
 	if err != nil {
 		return 0, err
+	}
+	if c.Unit.Seconds() == 0 && lengths[0] <= 240 && r.file.steady && math.Mod(lengths[0], 15) == 0 {
+		r.Warnf("took column %s, which states no unit, to be in minutes; if it is not, put the unit in the header", c.Label())
+		for i := range lengths {
+			lengths[i] *= 60
+		}
 	}
 	if c.Unit.Seconds() == 0 && lengths[0] <= 240 {
 		return 0, c.Errorf(r.Rows[0], "%s has no unit; head the column period_minutes or period_seconds", textutil.Quote(c.Text(r.Rows[0])))
@@ -205,21 +241,4 @@ func (r *reader) statedLength(c *table.Column) (float64, error) {
 		}
 	}
 	return lengths[0], nil
-}
-
-// trim ends the day at the first and last periods that still have rows.
-func (r *reader) trim(p *Plan) {
-	first, last := r.records[0], r.records[0]
-	for _, x := range r.records {
-		if x.period < first.period {
-			first = x
-		}
-		if x.period > last.period {
-			last = x
-		}
-	}
-	for i := range r.records {
-		r.records[i].period -= first.period
-	}
-	p.Start, p.Calls = first.time, make([]float64, last.period-first.period+1)
 }

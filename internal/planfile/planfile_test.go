@@ -18,7 +18,7 @@ import (
 	"github.com/desrun/desrun/internal/table/tabletest"
 )
 
-var dataOnly = cmpopts.IgnoreFields(planfile.Plan{}, "Notes", "Days", "Warnings", "Missed", "AgentsWarning")
+var dataOnly = cmpopts.IgnoreFields(planfile.Plan{}, "Queue", "Notes", "Days", "Warnings", "Missed", "AgentsWarning")
 
 func read(t *testing.T, text, day string) planfile.Plan {
 	t.Helper()
@@ -99,14 +99,12 @@ func TestOneRow(t *testing.T) {
 func TestBadPlans(t *testing.T) {
 	for text, want := range map[string]string{
 		"start,calls\n8:00,1\n":                                 "one start time does not show",
-		"start,calls\n8:00,1\n9:00,1\n11:00,1\n12:00,1":         `row 4, column "start": periods last 60 minutes, so the one after 09:00 should start at 10:00`,
+		"start,calls\n8:00,1\n9:00,1\n10:00,1\n11:20,1":         `row 5, column "start": periods last 60 minutes, so the one after 10:00 should start at 11:00`,
 		"start,calls\n8:00,1\n9:00,1\n8:00,1":                   "row 4, column \"start\": \"8:00\" repeats the period of row 2",
-		"queue,start,calls\nsales,8:00,1\nhelp,8:00,1":          `row 3, column "queue": "help" is a second queue`,
 		"start,calls\n8:00,1\n9:00,-1":                          `row 3, column "calls": "-1" is negative`,
 		"start,calls\n8:00,1\n9:75,1":                           "not a time of day",
 		"start,calls\n8:00,1\n9:00":                             "the cell is empty",
 		"period,calls\n1,5\n2,6":                                "not clearly times of day",
-		"start,calls,aht\n8:00,1,60\n9:00,1,":                   "calls but no handle time",
 		"start,calls,aht\n8:00,1,0\n9:00,1,0":                   "no handle time is above 0",
 		"start,calls,aht\n8:00,1,4:05:00\n9:00,1,3:50:00":       "a spreadsheet took for hours",
 		"start,Calls,calls\n8:00,1,2\n9:00,1,2":                 "could both be calls",

@@ -1,7 +1,14 @@
 package planfile
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"maps"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/table/headers"
@@ -9,129 +16,339 @@ import (
 )
 
 const (
-	maxAgents = 1e9 // keeps the conversion to int safe
-	maxDays   = 20_000
+	maxAgents  = 1e9 // keeps the conversion to int safe
+	maxDays    = 20_000
+	maxQueues  = 1000
+	maxPeriods = 100_000
 )
 
-// record is one row of the file.
+// record is one queue in one period of one day.
 type record struct {
-	row    table.Row
-	day    *day
-	time   float64 // seconds after midnight
-	period int
+	row           table.Row
+	day           *day
+	time          float64 // seconds after midnight
+	period, queue int
 
-	calls, agents, aht, patience, threshold, target, shrinkage float64
+	calls, agents, aht float64
+	settings           [len(settings)]float64
+	// In a log, aht is the mean of handled times, whose squared deviations add up to squares.
+	handled, squares float64
 }
 
-// reader holds a plan's table while it is taken apart.
+// measure is what a column's numbers are.
+type measure int
+
+const (
+	count measure = iota
+	duration
+	share
+)
+
+// A setting is a column of which a plan takes one value.
+type setting struct {
+	role, header string // as read and as written
+	measure      measure
+	field        func(*Plan) *float64
+}
+
+var settings = [...]setting{
+	{"patience", "patience_seconds", duration, func(p *Plan) *float64 { return &p.Patience }},
+	{"threshold", "threshold_seconds", duration, func(p *Plan) *float64 { return &p.Threshold }},
+	{"target", "target", share, func(p *Plan) *float64 { return &p.Target }},
+	{"shrinkage", "shrinkage", share, func(p *Plan) *float64 { return &p.Shrinkage }},
+	{"occupancy", "max_occupancy", share, func(p *Plan) *float64 { return &p.MaxOccupancy }},
+	{"asa", "max_asa_seconds", duration, func(p *Plan) *float64 { return &p.MaxASA }},
+	{"concurrency", "concurrency", count, func(p *Plan) *float64 { return &p.Concurrency }},
+	{"busyness", "busyness_shape", count, func(p *Plan) *float64 { return &p.BusynessShape }},
+}
+
+// reader holds a table of periods while it is taken apart.
 type reader struct {
 	*table.Table
-	start   *table.Column
-	records []record
-	days    []*day  // in order
-	ranges  float64 // the length of a start written as a range
+	chosen  map[string]string // the user's columns
+	file    *File
+	start   *table.Column // nil if there is no time of day
+	grid    grid
+	records []record // for each series of the grid, one for each row
+	days    []*day   // in order
+	ranges  float64  // the length of a start written as a range
 }
 
-// Read reads a plan. A table of several days gives its mean day, unless day
-// chooses one date, or a day of the week.
-func Read(src table.Source, day string) (Plan, error) {
-	t, err := table.Read(src, headers.Plan)
-	if err != nil {
-		return Plan{}, err
+// readTable tries each shape of table. If none fits, the error is that of the usual one.
+func readTable(src table.Source) (*File, error) {
+	var first error
+	for _, layout := range headers.Plans() {
+		t, err := table.Read(src, layout)
+		if err == nil {
+			f, err := newReader(src, t, list).read()
+			if err != nil && len(t.Rows) <= maxQueues { // the start may have been a length
+				if f, steadyErr := readSteady(src); steadyErr == nil {
+					return f, nil
+				}
+			}
+			return f, err
+		}
+		if !table.IsNotFound(err) {
+			return nil, err
+		}
+		if first == nil {
+			first = err
+			if r := findGrid(src); r != nil {
+				return r.read()
+			}
+		}
 	}
-	r := &reader{Table: t, start: t.Column("start")}
-	if r.start.Text(t.Rows[len(t.Rows)-1]) == "" {
+	if f, err := readSteady(src); !table.IsNotFound(err) {
+		return f, err
+	}
+	return nil, first
+}
+
+// readSteady reads a table that gives the calls in some length of time, and no time of day.
+func readSteady(src table.Source) (*File, error) {
+	t, err := table.Read(src, headers.Steady())
+	if err != nil {
+		return nil, err
+	}
+	if t.Column("length") == nil && !t.Column("calls").Mentions("perhour hourly") {
+		return nil, t.Errorf("no column gives start or length; add the time at which each period starts, or for one period a column period_minutes")
+	}
+	r := newReader(src, t, list)
+	r.file.steady = true
+	return r.read()
+}
+
+func newReader(src table.Source, t *table.Table, g grid) *reader {
+	r := &reader{Table: t, chosen: src.Columns, start: t.Column("start"), grid: g, file: &File{name: src.Label(), given: map[string]bool{}}}
+	if g.across == nothing && r.start != nil && r.start.Text(t.Rows[len(t.Rows)-1]) == "" {
 		t.SkipSum(t.Column("calls"))
 	}
-	r.records = make([]record, len(t.Rows))
-	for i, row := range t.Rows {
-		r.records[i].row = row
+	r.file.kind = r.kind(src.Name)
+	return r
+}
+
+func (r *reader) read() (*File, error) {
+	for range r.grid.series {
+		for _, row := range r.Rows {
+			r.records = append(r.records, record{row: row})
+		}
 	}
-	for _, step := range []func() error{r.checkQueue, r.readTimes, r.readValues} {
+	for _, step := range []func() error{r.readQueues, r.readTimes, r.readValues, r.layOut, r.fillBlanks} {
 		if err := step(); err != nil {
-			return Plan{}, err
+			return nil, err
 		}
 	}
-	var p Plan
-	if err := r.layOut(&p, day); err != nil {
-		return Plan{}, err
+	f := r.file
+	r.takeOffShrinkage()
+	f.missed = map[string]error{}
+	for _, role := range []string{"patience", "threshold", "target", "shrinkage"} {
+		f.missed[role] = r.Missed(role, nil)
 	}
-	if err := r.average(&p); err != nil {
-		return Plan{}, err
+	if !f.given["aht"] {
+		f.missed["aht"] = r.Missed("aht", couldBeHandleTimes)
 	}
-	p.Missed = map[string]error{"aht": t.Missed("aht", couldBeHandleTimes), "patience": t.Missed("patience", nil), "threshold": t.Missed("threshold", nil),
-		"target": t.Missed("target", nil), "shrinkage": t.Missed("shrinkage", nil)}
-	p.AgentsWarning = r.shrinkageWarning(p.Shrinkage)
-	p.Notes, p.Warnings = t.Notes(), t.Warnings()
-	return p, nil
+	for _, x := range r.records {
+		x.row = table.Row{} // which would keep the whole text in memory
+		x.day.records = append(x.day.records, x)
+	}
+	f.days, f.notes, f.warnings = r.days, r.Notes(), r.Warnings()
+	return f, nil
 }
 
-// shrinkageWarning says that the agents may be the heads before shrinkage, unless the file is
-// headed as [Write] does it: its agents are those on duty.
-func (r *reader) shrinkageWarning(shrinkage float64) string {
-	agents, threshold := r.Column("agents"), r.Column("threshold")
-	if agents == nil || shrinkage == 0 || agents.Header == "agents" && threshold != nil && threshold.Header == "threshold_seconds" {
-		return ""
+// kind looks for signs that the table is a history or a forecast.
+func (r *reader) kind(path string) kind {
+	calls, name := r.Column("calls"), textutil.Key(filepath.Base(path))
+	inName := func(words textutil.Words) bool {
+		return slices.ContainsFunc(strings.Fields(string(words)), func(word string) bool { return strings.Contains(name, word) })
 	}
-	return fmt.Sprintf("column %s is not taken off %s, who all count as on duty; if they are the heads scheduled, only %.4g%% of them are, "+
-		"so give those with --set agents=LIST; --column shrinkage= ignores it", r.Column("shrinkage").Label(), agents.Label(), 100*(1-shrinkage))
+	switch {
+	case calls != nil && calls.Mentions(headers.Forecast):
+		return kind{reason: "its calls are headed " + calls.Label()}
+	case calls != nil && calls.Mentions(headers.History+" "+headers.Answered):
+		return kind{true, "its calls are headed " + calls.Label()}
+	case r.spare(headers.Answered+" "+headers.Abandoned, headers.OutcomeFiller) != nil:
+		return kind{true, "it has calls that were answered or abandoned"}
+	case inName(headers.History):
+		return kind{true, "its name says so"}
+	case inName(headers.Forecast):
+		return kind{reason: "its name says so"}
+	}
+	return kind{}
 }
 
-func (r *reader) checkQueue() error {
-	c := r.Column("queue")
-	first := ""
-	for _, row := range r.Rows {
-		switch name := c.Text(row); {
-		case first == "":
-			first = name
-		case name != "" && name != first && textutil.Key(name) != textutil.Key(first):
-			return c.Errorf(row, "%s is a second queue, after %s; a plan is for one, so choose it with --where queue=NAME, or add up queues that share agents",
-				textutil.Quote(name), textutil.Quote(first))
+// spare returns the first column without a role that has one of the names and some value, or nil.
+func (r *reader) spare(names, filler textutil.Words) *table.Column {
+	for _, c := range r.Spare() {
+		if c.Unit != table.Percent && c.Is(names, filler) && !c.IsEmpty() {
+			return c
 		}
 	}
-	r.Dismiss(c)
 	return nil
 }
 
+func queueKey(name string) string { return cmp.Or(textutil.Key(name), name) }
+
+// readQueues gives each record its queue. Channels, such as voice and chat, are queues of their own.
+func (r *reader) readQueues() error {
+	names := make([]string, len(r.Rows))
+	if c := r.Column("queue"); c != nil {
+		names = c.Texts()
+		first := cmp.Or(names...)
+		for i := 0; i < len(names) && names[i] == ""; i++ {
+			names[i] = first
+		}
+		if len(table.Distinct(names)) == 1 {
+			r.Dismiss(c)
+		}
+	}
+	if c := r.spare(headers.Channels, ""); c != nil {
+		r.Dismiss(c)
+		if channels := c.Texts(); len(table.Distinct(channels)) > 1 {
+			for i := range names {
+				names[i] = strings.TrimSpace(names[i] + " " + channels[i])
+			}
+		}
+	}
+	f, index := r.file, map[string]int{}
+	for i := range r.records {
+		name := names[i%len(names)]
+		if r.grid.across == queues {
+			name = strings.TrimSpace(name + " " + r.grid.series[i/len(names)].label)
+		}
+		q, ok := index[queueKey(name)]
+		if !ok {
+			if q = len(f.queues); q == maxQueues {
+				return r.Errorf("the table is over the limit of %d queues; choose some with --where queue=NAME", maxQueues)
+			}
+			index[queueKey(name)], f.queues = q, append(f.queues, name)
+		}
+		r.records[i].queue = q
+	}
+	return nil
+}
+
+// readValues fills in each record's numbers. A blank is NaN.
 func (r *reader) readValues() error {
-	for _, v := range []struct {
-		role  string
-		read  func(*table.Column) ([]float64, error)
-		field func(*record) *float64
-	}{
-		{"calls", r.counts, func(x *record) *float64 { return &x.calls }},
-		{"agents", r.counts, func(x *record) *float64 { return &x.agents }},
-		{"aht", r.seconds, func(x *record) *float64 { return &x.aht }},
-		{"patience", r.seconds, func(x *record) *float64 { return &x.patience }},
-		{"threshold", r.seconds, func(x *record) *float64 { return &x.threshold }},
-		{"target", r.fractions, func(x *record) *float64 { return &x.target }},
-		{"shrinkage", r.fractions, func(x *record) *float64 { return &x.shrinkage }},
-	} {
-		c := r.Column(v.role)
-		if c == nil {
-			continue
-		}
-		if v.role != "calls" && c.IsEmpty() {
-			r.Notef("ignored column %s, which is empty", textutil.Quote(c.Header))
-			r.Release(v.role)
-			continue
-		}
-		values, err := v.read(c)
-		if err != nil {
+	err := errors.Join(
+		r.readRole("calls", r.calls, func(x *record) *float64 { return &x.calls }),
+		r.readRole("agents", r.agents, func(x *record) *float64 { return &x.agents }))
+	if err != nil {
+		return err
+	}
+	if err := r.readHandleTimes(); err != nil {
+		return err
+	}
+	for i, s := range settings {
+		read := map[measure]func(*table.Column) ([]float64, error){
+			count: r.counts, share: r.fractions, duration: func(c *table.Column) ([]float64, error) { return r.seconds(c, s.role) },
+		}[s.measure]
+		if err := r.readRole(s.role, read, func(x *record) *float64 { return &x.settings[i] }); err != nil {
 			return err
 		}
-		for i, x := range values {
-			*v.field(&r.records[i]) = x
-		}
 	}
-	return r.checkValues()
+	return nil
 }
 
-func (r *reader) checkValues() error {
-	for _, x := range r.records {
-		if x.agents > maxAgents {
-			return r.Column("agents").Errorf(x.row, "%v is over the limit of %.0f agents", x.agents, maxAgents)
+// readRole reads the role's column, which in a grid may be another for each series.
+func (r *reader) readRole(role string, read func(*table.Column) ([]float64, error), field func(*record) *float64) error {
+	if role != "calls" {
+		r.releaseIfEmpty(role)
+	}
+	byColumn := map[*table.Column][]float64{nil: slices.Repeat([]float64{math.NaN()}, len(r.Rows))}
+	for i, s := range r.grid.series {
+		c := cmp.Or(s.columns[role], r.Column(role))
+		if byColumn[c] == nil {
+			values, err := read(c)
+			if err != nil {
+				return err
+			}
+			byColumn[c], r.file.given[role] = values, true
+		}
+		for j, x := range byColumn[c] {
+			*field(&r.records[i*len(r.Rows)+j]) = x
 		}
 	}
 	return nil
+}
+
+func (r *reader) releaseIfEmpty(role string) {
+	if c := r.Column(role); c != nil && c.IsEmpty() {
+		r.Notef("ignored column %s, which is empty", textutil.Quote(c.Header))
+		r.Release(role)
+	}
+}
+
+// calls reads the calls offered. Some reports have only those answered and those abandoned.
+func (r *reader) calls(c *table.Column) ([]float64, error) {
+	values, err := r.counts(c)
+	if _, chosen := r.chosen["calls"]; err != nil || chosen || !c.Is(headers.Answered, headers.OutcomeFiller) {
+		return values, err
+	}
+	lost := r.spare(headers.Abandoned, headers.OutcomeFiller)
+	if lost == nil {
+		r.Warnf("column %s leaves out the callers who hung up, so more calls were offered; add a column of those offered or abandoned", c.Label())
+		return values, nil
+	}
+	abandoned, err := r.counts(lost)
+	for i, x := range abandoned {
+		values[i] = sumOf(values[i], x)
+	}
+	r.Notef("the calls offered are %s plus %s", c.Label(), lost.Label())
+	r.Dismiss(lost)
+	return values, err
+}
+
+// sumOf adds two values, and is blank only if both are.
+func sumOf(a, b float64) float64 {
+	switch {
+	case math.IsNaN(a):
+		return b
+	case math.IsNaN(b):
+		return a
+	}
+	return a + b
+}
+
+func (r *reader) agents(c *table.Column) ([]float64, error) {
+	values, err := r.counts(c)
+	if i := slices.IndexFunc(values, func(x float64) bool { return x > maxAgents }); i >= 0 {
+		return nil, c.Errorf(r.Rows[i], "%v is over the limit of %.0f agents", values[i], maxAgents)
+	}
+	return values, err
+}
+
+// takeOffShrinkage turns heads that are scheduled into agents on duty. Where the header does not
+// say which they are it warns, unless the file is headed as [Write] does it.
+func (r *reader) takeOffShrinkage() {
+	agents, shrinkage, threshold := r.Column("agents"), r.Column("shrinkage"), r.Column("threshold")
+	if agents == nil || shrinkage == nil || agents.Header == "agents" && threshold != nil && threshold.Header == "threshold_seconds" {
+		return
+	}
+	at := slices.IndexFunc(settings[:], func(s setting) bool { return s.role == "shrinkage" })
+	var usual mean
+	for _, x := range r.records {
+		usual.add(x.settings[at], x.weight())
+	}
+	switch {
+	case usual.value == 0:
+	case agents.Mentions(headers.Scheduled):
+		for i, x := range r.records {
+			if math.IsNaN(x.settings[at]) {
+				x.settings[at] = usual.value
+			}
+			r.records[i].agents *= 1 - x.settings[at]
+		}
+		r.Notef("the agents on duty are %s less %s; --column shrinkage= counts them all", agents.Label(), shrinkage.Label())
+	default:
+		r.file.agentsWarning = fmt.Sprintf("column %s is not taken off %s, who all count as on duty; if they are the heads scheduled, only %.4g%% of them are, "+
+			"so head the column scheduled; --column shrinkage= ignores it", shrinkage.Label(), agents.Label(), 100*(1-usual.value))
+	}
+}
+
+// withColumn returns src with one more column chosen, unless the user has chosen that role.
+func withColumn(src table.Source, role, header string) table.Source {
+	columns := map[string]string{role: header}
+	maps.Copy(columns, src.Columns)
+	src.Columns = columns
+	return src
 }

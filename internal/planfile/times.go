@@ -1,6 +1,7 @@
 package planfile
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -102,45 +103,108 @@ func parseStamp(cell string) (s stamp, ok bool) {
 
 // readTimes gives each record its day and time.
 func (r *reader) readTimes() error {
-	stamps := make([]stamp, len(r.Rows))
-	for i, row := range r.Rows {
-		var ok bool
-		if r.start.Text(row) == "" {
-			return r.start.Errorf(row, "the cell is empty; write the time at which the period starts, or delete the row")
-		}
-		if stamps[i], ok = parseStamp(r.start.Text(row)); !ok {
-			return r.start.Errorf(row, "%s is not a time of day; write one such as 08:30, 8:30 AM or 2026-03-09 08:30", textutil.Quote(r.start.Text(row)))
-		}
-	}
-	if err := r.interpretNumbers(stamps); err != nil {
+	stamps, err := r.readStamps()
+	if err != nil {
 		return err
 	}
 	r.ranges = stamps[0].length
+	labels, weekdays := r.dayLabels(stamps)
+	known := map[string]*day{}
+	for i := range r.records {
+		row, series := i%len(r.Rows), i/len(r.Rows)
+		label, at := labels[row], row
+		switch r.grid.across {
+		case days:
+			label = strings.TrimSpace(label + " " + r.grid.series[series].label)
+		case times:
+			at = series
+		default:
+		}
+		if known[label] == nil {
+			if len(known) == maxDays {
+				return r.Errorf("the table is over the limit of %d days; keep the recent ones", maxDays)
+			}
+			known[label] = &day{label: label, weekday: weekdayOf(weekdays.Text(r.Rows[row]))}
+			r.days = append(r.days, known[label])
+		}
+		r.records[i].day, r.records[i].time = known[label], stamps[at].time
+	}
+	r.orderDays()
+	return nil
+}
+
+// readStamps reads the start of each row, or in a grid of times that of each series.
+func (r *reader) readStamps() (stamps []stamp, err error) {
+	switch {
+	case r.grid.across == times:
+		r.start = r.grid.series[0].columns["calls"]
+		for _, s := range r.grid.series {
+			at, _ := parseStamp(s.label)
+			stamps = append(stamps, at)
+		}
+		return stamps, r.interpretNumbers(stamps)
+	case r.start == nil:
+		r.start = r.Column("calls") // to name a place in errors
+		return make([]stamp, len(r.Rows)), nil
+	}
+	stamps = make([]stamp, len(r.Rows))
+	for i, row := range r.Rows {
+		var ok bool
+		if r.start.Text(row) == "" {
+			return nil, r.start.Errorf(row, "the cell is empty; write the time at which the period starts, or delete the row")
+		}
+		if stamps[i], ok = parseStamp(r.start.Text(row)); !ok {
+			return nil, r.start.Errorf(row, "%s is not a time of day; write one such as 08:30, 8:30 AM or 2026-03-09 08:30", textutil.Quote(r.start.Text(row)))
+		}
+	}
+	return stamps, r.interpretNumbers(stamps)
+}
+
+// dayLabels returns the label of each row's day, and the column of weekdays if there is one.
+func (r *reader) dayLabels(stamps []stamp) (labels []string, weekdays *table.Column) {
 	dates := r.Column("date")
+	weekdays = cmp.Or(r.spare(headers.DayOfWeek, ""), dates)
 	if !slices.ContainsFunc(stamps, func(s stamp) bool { return s.date == "" }) {
 		r.Dismiss(dates)
 		dates = nil
 	}
-	days := map[string]*day{}
+	// A date may be written only on its day's first row.
+	labels = make([]string, len(r.Rows))
 	label := ""
-	for i, s := range stamps {
-		// A date may be written only on its day's first row.
-		if text := dates.Text(r.Rows[i]); text != "" {
+	for i, row := range r.Rows {
+		if text := dates.Text(row); text != "" {
 			label = text
-		} else if s.date != "" {
-			label = s.date
+		} else if r.grid.across != times && stamps[i].date != "" {
+			label = stamps[i].date
 		}
-		if days[label] == nil {
-			if len(days) == maxDays {
-				return r.Errorf("the table is over the limit of %d days; keep the recent ones", maxDays)
-			}
-			days[label] = &day{label: label}
-			r.days = append(r.days, days[label])
-		}
-		r.records[i].day, r.records[i].time = days[label], s.time
+		labels[i] = label
 	}
-	r.orderDays()
-	return nil
+	if dates != nil && len(datesOf(label)) == 0 || r.grid.across == days {
+		r.completeLabels(labels)
+	}
+	return labels, weekdays
+}
+
+// completeLabels adds the year, month or week to days that are only numbered or named.
+func (r *reader) completeLabels(labels []string) {
+	if serial, err := strconv.ParseFloat(labels[0], 64); err == nil && serial >= firstSerial {
+		return
+	}
+	year, month, week := r.spare(headers.Years, ""), r.spare(headers.Months, ""), r.spare(headers.Weeks, "of no number # commencing starting")
+	var y, m, w string
+	for i, row := range r.Rows {
+		y, m, w = cmp.Or(year.Text(row), y), cmp.Or(month.Text(row), m), cmp.Or(week.Text(row), w)
+		_, notDay := strconv.Atoi(labels[i])
+		_, notMonth := strconv.Atoi(m)
+		switch {
+		case notDay == nil && m != "" && notMonth != nil && !strings.ContainsAny(m[:1], "0123456789"):
+			labels[i] = strings.TrimSpace(labels[i] + " " + m + " " + y)
+		case notDay == nil && m != "":
+			labels[i] = strings.TrimPrefix(y+"-"+m+"-"+labels[i], "-")
+		case notDay != nil && w != "" && w != week.Text(r.Rows[0]):
+			labels[i] = strings.TrimSpace("week " + w + " " + labels[i])
+		}
+	}
 }
 
 // interpretNumbers decides, from all of them, what bare numbers mean as times.
@@ -158,7 +222,7 @@ func (r *reader) interpretNumbers(stamps []stamp) error {
 	if first >= 0 {
 		var meaning string
 		if meaning, convert = r.meaningOf(small); convert == nil {
-			return r.start.Errorf(r.Rows[first], "numbers such as %s are not clearly times of day; write them as 08:30", textutil.Quote(r.start.Text(r.Rows[first])))
+			return r.start.Errorf(r.Rows[min(first, len(r.Rows)-1)], "numbers such as %s are not clearly times of day; write them as 08:30", textutil.Quote(number(stamps[first].time)))
 		}
 		if meaning != "" {
 			r.Notef("read column %s as %s", textutil.Quote(r.start.Header), meaning)

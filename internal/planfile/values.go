@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
 )
 
@@ -37,12 +38,15 @@ func amount(c *table.Column, row table.Row, text string) (float64, error) {
 
 // counts reads calls or agents. A blank is NaN.
 func (r *reader) counts(c *table.Column) ([]float64, error) {
-	const nouns textutil.Words = "call calls contacts agent agents fte"
+	const nouns textutil.Words = "call calls contacts chats agent agents fte"
 	values := make([]float64, len(r.Rows))
 	for i, row := range r.Rows {
 		text := c.Text(row)
 		if table.IsMissing(text) {
 			values[i] = math.NaN()
+			continue
+		}
+		if strings.EqualFold(text, "closed") {
 			continue
 		}
 		if number, noun := table.CutUnit(text); number != "" && nouns.Has(textutil.Key(noun)) {
@@ -83,8 +87,8 @@ func (r *reader) fractions(c *table.Column) ([]float64, error) {
 	return values, nil
 }
 
-// seconds reads a column of lengths of time. A blank is NaN.
-func (r *reader) seconds(c *table.Column) ([]float64, error) {
+// seconds reads a column of lengths of time, whose role tells their usual size. A blank is NaN.
+func (r *reader) seconds(c *table.Column, role string) ([]float64, error) {
 	values := make([]float64, len(r.Rows))
 	var bare []int // cells that state no unit
 	longest := 0.0
@@ -97,15 +101,18 @@ func (r *reader) seconds(c *table.Column) ([]float64, error) {
 			bare, longest = append(bare, i), max(longest, x)
 		}
 	}
+	if c.Unit == "" && role == "aht" {
+		r.guessUnit(c, values, bare)
+	}
 	scale := c.Unit.Seconds()
 	stated := scale > 0
 	switch {
 	case longest == 0:
-	case longest < 1 && (!stated || r.IsWorkbook() && c.Unit != table.Hours && longest*scale < 3):
+	case longest < 1 && (role != "" || longest < hour/fullDay/4) && (!stated || r.IsWorkbook() && c.Unit != table.Hours && longest*scale < 3):
 		scale = fullDay
 		r.Notef("read column %s as fractions of a day, as spreadsheets store times", textutil.Quote(c.Header))
 	case !stated:
-		if scale = 1; c == r.Column("aht") && c.Header != "aht" {
+		if scale = 1; role == "aht" && c.Header != "aht" {
 			r.Notef("took column %s, which states no unit, to be in seconds", c.Label())
 		}
 	case scale != 1:
@@ -116,37 +123,71 @@ func (r *reader) seconds(c *table.Column) ([]float64, error) {
 			values[i] = roundTime(values[i])
 		}
 	}
-	if c != r.Column("length") && (len(bare) == 0 || scale == fullDay) {
+	if role != "length" && role != "total" && (len(bare) == 0 || scale == fullDay) {
 		if err := r.fixMinutesReadAsHours(c, values); err != nil {
 			return nil, err
 		}
 	}
 	if c.Unit == "" && longest > 0 {
-		return values, r.checkSize(c, values, bare)
+		return values, r.checkSize(c, role, values, bare)
 	}
 	return values, nil
 }
 
+// guessUnit gives a unit to mean handle times that would be implausible in seconds.
+func (r *reader) guessUnit(c *table.Column, values []float64, bare []int) {
+	var sizes []float64
+	for _, i := range bare {
+		if values[i] > 0 {
+			sizes = append(sizes, values[i])
+		}
+	}
+	if c.Unit = plausibleUnit(sizes); c.Unit == table.Milliseconds && !c.Mentions(headers.Averages) { // they may be totals
+		c.Unit = ""
+	}
+	// Genesys Cloud, which heads its columns so, always exports milliseconds.
+	if genesys := c.Unit == table.Milliseconds && r.Column("calls") != nil && r.Column("calls").Header == "Offer"; c.Unit != "" && !genesys {
+		r.Warnf(guessedUnit, c.Label(), c.Unit)
+	}
+}
+
+const guessedUnit = "column %s states no unit and is implausible in seconds, so it was read as %s; confirm that by a unit in the header"
+
+// plausibleUnit returns the unit of handle times, or none if seconds are plausible or nothing is. It sorts them.
+func plausibleUnit(sizes []float64) table.Unit {
+	if len(sizes) == 0 {
+		return ""
+	}
+	slices.Sort(sizes)
+	usual, middle, last := usualSeconds["aht"], sizes[len(sizes)/2], sizes[len(sizes)-1]
+	switch {
+	case middle >= 1 && last < usual.least:
+		return table.Minutes
+	case middle/1000 >= usual.least && middle/1000 <= usual.most:
+		return table.Milliseconds
+	}
+	return ""
+}
+
 // checkSize asks for the unit of times that are implausible in the one assumed.
-func (r *reader) checkSize(c *table.Column, values []float64, bare []int) error {
-	for role, usual := range usualSeconds {
-		if c != r.Column(role) {
-			continue
-		}
-		bare = slices.DeleteFunc(bare, func(i int) bool { return values[i] == 0 })
-		slices.SortStableFunc(bare, func(i, j int) int { return cmp.Compare(values[i], values[j]) })
-		ask := func(i int, size, unit string) error {
-			return c.Errorf(r.Rows[i], "%s has no unit, and %v seconds is implausibly %s; put the unit in the header, as in %s, or add it with --column '%s=%d (%s)'",
-				textutil.Quote(c.Text(r.Rows[i])), values[i], size, textutil.Quote(c.Header+" ("+unit+")"), role, c.Position(), unit)
-		}
-		switch middle, last := bare[len(bare)/2], bare[len(bare)-1]; {
-		case values[last] < usual.least:
-			return ask(last, "short", "min")
-		case values[middle] > usual.most:
-			return ask(middle, "long", "ms")
-		case values[last] > usual.most:
-			r.Warnf("%s: %v seconds is far longer than the others; correct it, or confirm it by a unit in the header", c.Place(r.Rows[last]), values[last])
-		}
+func (r *reader) checkSize(c *table.Column, role string, values []float64, bare []int) error {
+	usual, ok := usualSeconds[role]
+	bare = slices.DeleteFunc(bare, func(i int) bool { return values[i] == 0 })
+	if !ok || len(bare) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(bare, func(i, j int) int { return cmp.Compare(values[i], values[j]) })
+	ask := func(i int, size, unit string) error {
+		return c.Errorf(r.Rows[i], "%s has no unit, and %v seconds is implausibly %s; put the unit in the header, as in %s, or add it with --column '%s=%d (%s)'",
+			textutil.Quote(c.Text(r.Rows[i])), values[i], size, textutil.Quote(c.Header+" ("+unit+")"), role, c.Position(), unit)
+	}
+	switch middle, last := bare[len(bare)/2], bare[len(bare)-1]; {
+	case values[last] < usual.least:
+		return ask(last, "short", "min")
+	case values[middle] > usual.most:
+		return ask(middle, "long", "ms")
+	case values[last] > usual.most:
+		r.Warnf("%s: %v seconds is far longer than the others; correct it, or confirm it by a unit in the header", c.Place(r.Rows[last]), values[last])
 	}
 	return nil
 }
@@ -174,6 +215,9 @@ func (r *reader) lengthOfTime(c *table.Column, row table.Row) (x float64, inSeco
 	text := c.Text(row)
 	if table.IsMissing(text) {
 		return math.NaN(), true, nil
+	}
+	if strings.HasPrefix(text, ":") { // as Avaya writes seconds
+		text = "0" + text
 	}
 	if x, ok := table.Clock(text); ok {
 		if (c.Unit == table.HourMin || c.Unit == table.Hours) && strings.Count(text, ":") == 1 {

@@ -42,11 +42,9 @@ func Write(w io.Writer, p Plan) error {
 	if n == 1 || !p.wholeSeconds() {
 		constant("period_seconds", p.Period)
 	}
-	constant("patience_seconds", p.Patience)
-	constant("threshold_seconds", p.Threshold)
-	constant("target", p.Target)
-	constant("shrinkage", p.Shrinkage)
-	constant("busyness_shape", p.BusynessShape)
+	for _, s := range settings {
+		constant(s.header, *s.field(&p))
+	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
 

@@ -43,7 +43,11 @@ func (t *Table) findHeader(top []Row) error {
 		if cells += len(row.cells); cells > 2*maxColumns { // enough for titles above the widest header
 			break
 		}
-		if t.beginsData(row, widest(top)) {
+		if t.isHeader != nil && !t.isHeader(row.filled()) {
+			nearest = closerMatch(nearest, &headerError{error: t.Errorf("no row is the header")})
+			continue
+		}
+		if t.isHeader == nil && t.beginsData(row, widest(top)) {
 			t.Notef("there is no header, so the data begin in row %d", row.Number)
 			return nil
 		}

@@ -16,11 +16,12 @@ import (
 type Table struct {
 	Rows []Row
 
-	layout headers.Layout
-	chosen map[string]string // as Source.Columns
-	name   string
-	sep    byte
-	sheet  sheet // of a workbook
+	layout   headers.Layout
+	chosen   map[string]string // as Source.Columns
+	isHeader func([]string) bool
+	name     string
+	sep      byte
+	sheet    sheet // of a workbook
 
 	header  Row // without cells if there is none, and numbered as the row before the data
 	columns []*Column
@@ -38,6 +39,12 @@ type headerError struct {
 	found int // roles
 }
 
+// IsNotFound reports whether err says that the file has no table of the layout.
+func IsNotFound(err error) bool {
+	_, ok := errors.AsType[*headerError](err)
+	return ok
+}
+
 // closerMatch returns whichever headerError came closer to a table, a on a tie.
 func closerMatch(a, b error) error {
 	x, _ := errors.AsType[*headerError](a)
@@ -49,7 +56,10 @@ func closerMatch(a, b error) error {
 }
 
 // Read finds the table that layout describes.
-func Read(src Source, layout headers.Layout) (*Table, error) {
+func Read(src Source, layout headers.Layout) (*Table, error) { return ReadBelow(src, layout, nil) }
+
+// ReadBelow is like Read, but takes as header only a row whose cells pass isHeader, unless that is nil.
+func ReadBelow(src Source, layout headers.Layout, isHeader func([]string) bool) (*Table, error) {
 	if err := checkRoles(src, layout); err != nil {
 		return nil, err
 	}
@@ -57,7 +67,7 @@ func Read(src Source, layout headers.Layout) (*Table, error) {
 	if src.IsWorkbook() {
 		read = readWorkbook
 	}
-	t, err := read(src, Table{layout: layout, chosen: src.Columns, name: src.Label()})
+	t, err := read(src, Table{layout: layout, chosen: src.Columns, name: src.Label(), isHeader: isHeader})
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,6 @@
+package planfile
+
+type summary struct{}
+
+func (a *averager) estimateHandleTimes() {}
+func (a *averager) usePatience()         {}

@@ -1,0 +1,143 @@
+package planfile
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/table/headers"
+	"github.com/desrun/desrun/internal/textutil"
+)
+
+// axis is what the columns of a grid stand for.
+type axis int
+
+const (
+	nothing axis = iota
+	days
+	times
+	queues
+)
+
+// A grid has calls in several columns: one for each day, time or queue.
+type grid struct {
+	across axis
+	series []series
+}
+
+// A series is the columns, by role, that share a label such as "Monday".
+type series struct {
+	label   string
+	columns map[string]*table.Column
+}
+
+// list is the usual table, whose values are in the columns that have the roles.
+var list = grid{series: []series{{}}}
+
+// findGrid returns a reader if the file is a grid. Its first column may have any header, or none.
+func findGrid(src table.Source) *reader {
+	for _, try := range []struct {
+		src  table.Source
+		down string // the role of the column that labels the rows
+	}{
+		{src, "start"}, {src, "date"}, {withColumn(src, "start", "1"), "start"}, {withColumn(src, "date", "1"), "date"},
+	} {
+		t, err := table.ReadBelow(try.src, headers.Grid(try.down), func(header []string) bool { return labelsOf(header, try.down).across != nothing })
+		if err != nil {
+			continue
+		}
+		spare := t.Spare()
+		var header []string
+		for _, c := range spare {
+			header = append(header, c.Header)
+		}
+		if found := labelsOf(header, try.down); found.across != nothing {
+			return newReader(src, t, found.grid(t, spare))
+		}
+	}
+	return nil
+}
+
+// gridLabels gives the label and the role of each column of a header. Those outside the grid have no role.
+type gridLabels struct {
+	across        axis
+	labels, roles []string
+}
+
+func (l gridLabels) grid(t *table.Table, columns []*table.Column) grid {
+	g := grid{across: l.across}
+	var used []*table.Column
+	for i, c := range columns {
+		if l.roles[i] == "" {
+			continue
+		}
+		// A label that repeats is another series, which the check for repeated periods refuses.
+		at := slices.IndexFunc(g.series, func(s series) bool { return s.label == l.labels[i] && s.columns[l.roles[i]] == nil })
+		if at < 0 {
+			at, g.series = len(g.series), append(g.series, series{l.labels[i], map[string]*table.Column{}})
+		}
+		g.series[at].columns[l.roles[i]], used = c, append(used, c)
+		t.Dismiss(c)
+	}
+	g.series = slices.DeleteFunc(g.series, func(s series) bool { return s.columns["calls"] == nil })
+	t.Notef("read the table as a grid, from column %s to %s", used[0].Label(), used[len(used)-1].Label())
+	return g
+}
+
+// labelsOf finds what the headers label, if at least two give calls.
+func labelsOf(header []string, down string) gridLabels {
+	l := gridLabels{labels: make([]string, len(header)), roles: make([]string, len(header))}
+	tests := map[axis]func(label string) bool{days: isDayLabel, times: isTimeLabel, queues: func(label string) bool {
+		// Only a handle time of its own shows that "Sales calls" is a queue, and no outcome.
+		return slices.ContainsFunc(header, func(text string) bool { other, role := splitHeader(text); return other == label && role == "aht" })
+	}}
+	axes := []axis{days, queues}
+	if down == "date" {
+		axes = []axis{times}
+	}
+	for _, across := range axes {
+		found := 0
+		for i, text := range header {
+			label, role := splitHeader(text)
+			if l.roles[i] = ""; label != "" && (across != queues || len(header) <= maxQueueColumns) && tests[across](label) {
+				if l.labels[i], l.roles[i] = label, role; role == "calls" {
+					found++
+				}
+			}
+		}
+		if found > 1 {
+			l.across = across
+			break
+		}
+	}
+	return l
+}
+
+const maxQueueColumns = 200
+
+var gridHeader = regexp.MustCompile(`(?i)^(?:(calls|volume|contacts|offered|aht|agents)[ _:-]+(.+)|(.+?)[ _:-]+\(?(calls|volume|contacts|offered|aht|agents)\)?)(?:[ _]*[(\[]?(?:s|sec|secs|seconds|min|minutes|ms)[)\]]?)?$`)
+
+// splitHeader takes "Monday AHT" apart. A label alone stands for calls.
+func splitHeader(text string) (label, role string) {
+	m := gridHeader.FindStringSubmatch(textutil.Shorten(text))
+	if m == nil {
+		return text, "calls"
+	}
+	if role = strings.ToLower(m[1] + m[4]); role != "aht" && role != "agents" {
+		role = "calls"
+	}
+	return m[2] + m[3], role
+}
+
+func isDayLabel(label string) bool {
+	serial, err := strconv.ParseFloat(label, 64)
+	return labelWeekday(label) != noWeekday || len(datesOf(label)) > 0 || len(datesOf(label+" 2000")) > 0 && !isTimeLabel(label) ||
+		err == nil && serial >= firstSerial && serial < lastSerial
+}
+
+func isTimeLabel(label string) bool {
+	s, ok := parseStamp(label)
+	return ok && s.date == "" && (!s.number || s.time < firstSerial)
+}
