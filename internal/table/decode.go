@@ -19,9 +19,9 @@ const sniffBytes = 4096
 // IsWorkbook reports whether the file is a zip archive, as xlsx workbooks are.
 func (s Source) IsWorkbook() bool { return bytes.HasPrefix(s.Data, []byte("PK\x03\x04")) }
 
-// Text decodes a text file to UTF-8 with "\n" line ends. The notes name any
+// Decode decodes a text file to UTF-8 with "\n" line ends. The notes name any
 // other encoding.
-func (s Source) Text() (text string, notes []string, err error) {
+func (s Source) Decode() (text string, notes []string, err error) {
 	if len(s.Data) > maxBytes {
 		return "", nil, fmt.Errorf("%s: %w", s.Label(), errTooLarge)
 	}
@@ -50,7 +50,14 @@ func (s Source) Text() (text string, notes []string, err error) {
 		notes = append(notes, "read what is not UTF-8 as Windows-1252; if names look wrong, save the file as UTF-8")
 	}
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
-	text = strings.TrimRight(text, "\x1a\x00 \n") // Ctrl-Z ends some DOS files
+	return strings.TrimRight(text, "\x1a\x00 \n"), notes, nil // Ctrl-Z ends some DOS files
+}
+
+// Text is like Decode, but refuses a file that is empty, too long, or known to be no table.
+func (s Source) Text() (text string, notes []string, err error) {
+	if text, notes, err = s.Decode(); err != nil {
+		return "", nil, err
+	}
 	for _, f := range textFormats {
 		if f.start.MatchString(text[:min(len(text), sniffBytes)]) {
 			return "", nil, fmt.Errorf("%s: the file is %s", s.Label(), f.advice)

@@ -22,6 +22,7 @@ type sheet struct {
 	merged   []area
 	hidden   map[int]bool     // by row
 	formulas map[place]string // those with no stored value
+	percent  map[place]bool   // the cells that show 0.8 as 80%
 }
 
 // place is a cell: its row from 1, and its column from 0.
@@ -39,6 +40,7 @@ func parsePlace(ref string) (place, error) {
 // hold the whole sheet as a tree.
 type sheetScanner struct {
 	sheet
+	percentStyles  map[string]bool
 	at             place
 	element        string // the one that is open
 	isText         bool   // the cell's formula gives text, which may be empty
@@ -49,9 +51,10 @@ type sheetScanner struct {
 
 // scanSheet reads a sheet's XML. Some libraries store 0 for every formula, and set
 // recalculate so that a spreadsheet computes them when it opens the file.
-func scanSheet(content []byte, recalculate bool) (sheet, error) {
+func scanSheet(content []byte, recalculate bool, percentStyles map[string]bool) (sheet, error) {
 	s := sheetScanner{sheet: sheet{hidden: map[int]bool{}, formulas: map[place]string{}}, zeros: map[place]string{}}
-	if !slices.ContainsFunc([]string{"mergeCell", "hidden=", "f>", "<f "}, func(mark string) bool { return bytes.Contains(content, []byte(mark)) }) {
+	s.percent, s.percentStyles = map[place]bool{}, percentStyles
+	if len(percentStyles) == 0 && !slices.ContainsFunc([]string{"mergeCell", "hidden=", "f>", "<f "}, func(mark string) bool { return bytes.Contains(content, []byte(mark)) }) {
 		return s.sheet, nil
 	}
 	for decoder := xml.NewDecoder(bytes.NewReader(content)); ; {
@@ -104,6 +107,9 @@ func (s *sheetScanner) start(e xml.StartElement) (err error) {
 			s.at, err = parsePlace(attribute("r"))
 		}
 		s.formula, s.value, s.isText = nil, nil, attribute("t") == "str"
+		if s.percentStyles[attribute("s")] {
+			s.percent[s.at] = true
+		}
 	case "f":
 		s.formula = new("")
 	case "v", "is":
@@ -285,4 +291,9 @@ func (t *Table) warnOfHidden() {
 		}
 		t.Warnf("%s %s hidden, but read like the others; show the hidden rows or delete them, or choose rows with --where", NameRows(hidden), verb)
 	}
+}
+
+// ShowsPercent reports whether the column's cell in r holds a fraction that a spreadsheet shows as a percentage.
+func (c *Column) ShowsPercent(r Row) bool {
+	return c.table.sheet.percent[place{r.Number, c.index}] && isNumber(c.Text(r))
 }

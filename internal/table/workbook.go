@@ -103,7 +103,7 @@ func describeSheet(book *excelize.File, name string) (sheet, error) {
 		}
 	}
 	calc := book.WorkBook.CalcPr
-	s, err := scanSheet(content, calc != nil && calc.FullCalcOnLoad != nil && *calc.FullCalcOnLoad)
+	s, err := scanSheet(content, calc != nil && calc.FullCalcOnLoad != nil && *calc.FullCalcOnLoad, percentStyles(book))
 	s.from1904 = book.WorkBook.WorkbookPr != nil && book.WorkBook.WorkbookPr.Date1904
 	return s, err
 }
@@ -229,4 +229,24 @@ func (s sheet) rows(book *excelize.File, name string, limit int) ([]Row, error) 
 		return g.rows, fmt.Errorf("row %d: %w", number, errDamaged)
 	}
 	return g.rows, nil
+}
+
+// percentStyles returns the numbers of the cell styles that multiply by 100.
+func percentStyles(book *excelize.File) map[string]bool {
+	if book.Styles == nil || book.Styles.CellXfs == nil {
+		return nil
+	}
+	formats := map[int]bool{9: true, 10: true} // 0% and 0.00%
+	if book.Styles.NumFmts != nil {
+		for _, f := range book.Styles.NumFmts.NumFmt {
+			formats[f.NumFmtID] = strings.Contains(f.FormatCode, "%") && !strings.Contains(f.FormatCode, `%"`) && !strings.Contains(f.FormatCode, `\%`)
+		}
+	}
+	styles := map[string]bool{}
+	for i, xf := range book.Styles.CellXfs.Xf {
+		if xf.NumFmtID != nil && formats[*xf.NumFmtID] {
+			styles[strconv.Itoa(i)] = true
+		}
+	}
+	return styles
 }

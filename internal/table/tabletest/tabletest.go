@@ -2,6 +2,7 @@
 package tabletest
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -17,7 +18,10 @@ import (
 // Text returns a source named in.csv.
 func Text(text string) table.Source { return table.Source{Name: "in.csv", Data: []byte(text)} }
 
-// Sheet is a named sheet's rows. A cell is a string, a number or nil.
+// Percent is a cell that holds a fraction and shows it in per cent.
+type Percent float64
+
+// Sheet is a named sheet's rows. A cell is a string, a number, a Percent or nil.
 type Sheet struct {
 	Name string
 	Rows [][]any
@@ -35,6 +39,13 @@ func Workbook(t testing.TB, sheets ...Sheet) table.Source {
 			cell, err := excelize.CoordinatesToCellName(1, i+1)
 			Must(t, err)
 			Must(t, book.SetSheetRow(sheet.Name, cell, &row))
+			for k, value := range row {
+				if x, ok := value.(Percent); ok {
+					style, err := book.NewStyle(&excelize.Style{NumFmt: 9})
+					cell, _ := excelize.CoordinatesToCellName(k+1, i+1)
+					Must(t, errors.Join(err, book.SetCellValue(sheet.Name, cell, float64(x)), book.SetCellStyle(sheet.Name, cell, cell, style)))
+				}
+			}
 		}
 	}
 	data, err := book.WriteToBuffer()
