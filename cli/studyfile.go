@@ -71,7 +71,7 @@ func (o *options) apply(setting studyfile.Setting, move func(string) string) err
 		o.visit(func(_ flagGroup, f *pflag.Flag) { keys = append(keys, f.Name) })
 		return fmt.Errorf("unknown key %q%s", setting.Key, suggest.Hint(setting.Key, append(keys, "model", "file", "version")))
 	}
-	list := movePaths(f, setting.Values, move)
+	list := o.movePaths(f, setting.Values, move)
 	if f.Name == "set" {
 		o.set, f.Changed = slices.Concat(list, o.set), true
 		return nil
@@ -100,13 +100,18 @@ func repeatable(f *pflag.Flag) bool {
 }
 
 // movePaths returns a flag's values with every path in them changed by move.
-func movePaths(f *pflag.Flag, list []string, move func(string) string) []string {
+func (o *options) movePaths(f *pflag.Flag, list []string, move func(string) string) []string {
 	moved := slices.Clone(list)
 	for i, v := range list {
 		if _, ok := f.Annotations[pathFlag]; ok {
 			moved[i] = move(v)
 		} else if f.Name == "set" || f.Name == "vs" || f.Name == "sweep" {
 			moved[i] = studyfile.MoveSamples(v, move)
+			for _, p := range params(o.entry.model) {
+				if p.IsFile() {
+					moved[i] = studyfile.MoveFiles(moved[i], p.Name, move)
+				}
+			}
 		}
 	}
 	return moved
@@ -131,7 +136,7 @@ func (o *options) saveStudy() error {
 	o.visit(func(_ flagGroup, f *pflag.Flag) {
 		if f.Changed && f.Name != "save" {
 			_, list := f.Value.(listValue)
-			file.Settings = append(file.Settings, studyfile.Setting{Key: f.Name, Values: movePaths(f, values(f), fromThere), List: list})
+			file.Settings = append(file.Settings, studyfile.Setting{Key: f.Name, Values: o.movePaths(f, values(f), fromThere), List: list})
 		}
 	})
 	return atomicfile.Write(path, file.Write)

@@ -20,9 +20,14 @@ func With(m Model, changes ...string) (Model, error) {
 
 // WithParser is like [With] but reads distributions with parse.
 func WithParser(m Model, parse func(spec string) (dist.Dist, error), changes ...string) (Model, error) {
+	return WithFiles(m, parse, nil, changes...)
+}
+
+// WithFiles is like [WithParser], and has open read the file that an [InputFile] parameter is set to.
+func WithFiles(m Model, parse func(spec string) (dist.Dist, error), open func(path string) (File, error), changes ...string) (Model, error) {
 	for _, joined := range changes {
 		for _, change := range splitChanges(joined) {
-			changed, err := apply(m, change, parse)
+			changed, err := apply(m, change, edit{op: '=', parse: parse, open: open})
 			if err != nil {
 				return nil, err
 			}
@@ -57,14 +62,15 @@ type edit struct {
 	op      byte // '=', '+', '-' or '*'
 	operand string
 	parse   func(string) (dist.Dist, error)
+	open    func(string) (File, error) // may be nil
 }
 
-func apply(m Model, change string, parse func(string) (dist.Dist, error)) (Model, error) {
+func apply(m Model, change string, e edit) (Model, error) {
 	name, operand, ok := strings.Cut(change, "=")
 	if name = strings.TrimSpace(name); !ok || name == "" {
 		return nil, fmt.Errorf("%q is not a change; write NAME=VALUE, NAME+=NUMBER or NAME*=NUMBER", change)
 	}
-	e := edit{op: '=', operand: strings.TrimSpace(operand), parse: parse}
+	e.operand = strings.TrimSpace(operand)
 	if last := name[len(name)-1]; strings.IndexByte("+-*", last) >= 0 {
 		e.op, name = last, strings.TrimSpace(name[:len(name)-1])
 	}

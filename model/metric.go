@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 	"slices"
+	"time"
 )
 
 // Metric is a quantity to estimate: a smooth function of the means of outputs.
@@ -22,6 +23,8 @@ type Metric struct {
 	Detail bool
 	// Reference, if not nil, is a value from theory to show beside the estimate.
 	Reference *Reference
+	// Date, if not nil, returns the day that a value stands for, or the zero Time if there is none.
+	Date func(value float64) time.Time
 }
 
 // Direction says which way a metric is better.

@@ -49,6 +49,9 @@ type Spec struct {
 	// the sample derivative of every [Continuous] output in a parameter.
 	Derive func(param string) (func(*Run) error, error)
 
+	// Forecast, if not nil, has the command show the results against a plan.
+	Forecast *Forecast
+
 	// Extras is set by built-in models that have other ways to make their runs, such as
 	// many at once. [Describe] drops it from the Spec of any other model, which may have
 	// wrapped or replaced Run.

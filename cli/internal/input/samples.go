@@ -56,7 +56,13 @@ func (r *Reader) Change(m model.Model, changes ...string) (model.Model, error) {
 		}
 		return s.Values, nil
 	}}
-	return model.WithParser(m, parser.Parse, changes...)
+	return model.WithFiles(m, parser.Parse, r.open, changes...)
+}
+
+// open reads a file that a parameter names. The flags for reading tables do not apply to it.
+func (r *Reader) open(path string) (model.File, error) {
+	src, err := r.load(path)
+	return model.File(src), err
 }
 
 func (r *Reader) fit(path string) (dist.Dist, error) {

@@ -136,3 +136,22 @@ func MoveSamples(changes string, move func(path string) string) string {
 		return parts[1] + `("` + strings.ReplaceAll(moved, `"`, `""`) + `")`
 	})
 }
+
+// MoveFiles returns changes to parameters with each path that the named one is set to changed by move.
+func MoveFiles(changes, param string, move func(path string) string) string {
+	all := strings.Split(changes, ";")
+	for i, change := range all {
+		name, value, _ := strings.Cut(change, "=")
+		if strings.TrimSpace(name) != param {
+			continue
+		}
+		paths := strings.Split(value, "|") // as in a sweep
+		for k, path := range paths {
+			if path = strings.TrimSpace(path); path != "none" {
+				paths[k] = move(path)
+			}
+		}
+		all[i] = name + "=" + strings.Join(paths, "|")
+	}
+	return strings.Join(all, ";")
+}

@@ -1,0 +1,32 @@
+package model
+
+import "context"
+
+// A Forecast describes a model of a plan: when it should finish, and what may delay it.
+// Each of its metrics is the mean of the output of the same name.
+type Forecast struct {
+	// Finish is the end of the whole plan, and Milestones are points on the way.
+	Finish     PlanItem
+	Milestones []PlanItem
+	// Activities have as their metric the chance of being critical.
+	Activities []PlanItem
+	// Drivers returns the inputs that matter most to the finish, in falling order of the
+	// variance that they cause. It makes about that many runs, and none if they are too few.
+	Drivers func(ctx context.Context, seed uint64, runs int) ([]Driver, error)
+}
+
+// A PlanItem is a part of a [Forecast].
+type PlanItem struct {
+	Metric, Name string
+	Planned      float64 // the metric's value if all goes to plan
+}
+
+// A Driver is a random input of a [Forecast].
+type Driver struct {
+	Stream, Name string
+	// Chance is the probability of a risk, and 0 for an uncertain duration.
+	Chance float64
+	// Low and High are the changes in the mean finish when a risk does not and does occur,
+	// or when a duration is at its 10% and 90% quantiles.
+	Low, High float64
+}
