@@ -107,6 +107,14 @@ const byNumber = "--column|id=1|--column|duration=2|--column|predecessors=3"
 
 func TestFilesThatOnceFailed(t *testing.T) {
 	for _, c := range []fileCase{
+		{command: "network", file: "unit-column.csv", want: "makespan 13 "},
+		{command: "network", file: "progress.csv", want: "makespan 15 "},
+		{command: "network", file: "constraint.csv", want: "makespan 45 "},
+		{command: "network", file: "p6-excel.csv", want: "makespan 18 "},
+		{command: "network", file: "link-prefix.csv", want: "makespan 10 "},
+		{command: "network", file: "ganttproject-lag.csv", want: "makespan 10 "},
+		{command: "network", file: "msproject.xml", want: "makespan 10 "},
+		{command: "network", file: "primavera.xer", want: "makespan 80 "},
 		{command: "network", file: "merged-cell.xlsx", want: "makespan 30 "},
 		{command: "callcenter", file: "uncomputed-formula.xlsx", refusal: `row 2, column "aht": the formula "=10*60"`},
 		{command: "network", file: "hidden-row.xlsx", warning: "row 4 is hidden"},
@@ -137,8 +145,9 @@ func TestPublicFiles(t *testing.T) {
 		{command: "analyze", file: "results/simpy-patients.csv", want: " ± 1"},
 		{command: "analyze", file: "results/simmer-scenarios.csv", want: "1 arrivals 31.67 ± 16; 2 arrivals -9.667 ± 3.79", warning: `"patient_inter", "number_of_nurses", taken to be settings`},
 		{command: "network", file: "network/design-tasks.csv"},
-		{command: "network", file: "network/p6-cases.xer", refusal: "Primavera XER"},
-		{command: "network", file: "network/task-links.xml", refusal: "Microsoft Project XML"},
+		{command: "network", file: "network/p6-cases.xer", refusal: "--set project=NAME: XV01, XV02"},
+		{command: "network", file: "network/p6-cases.xer", flags: "--set|project=XV07", want: "makespan 90 "},
+		{command: "network", file: "network/task-links.xml", want: "makespan 12 "},
 		{command: "callcenter", file: "callcenter/service-desk.csv"},
 	} {
 		c.check(t, filepath.Join(folder, c.file))
@@ -160,24 +169,25 @@ func TestNetworkFilesAreAccountedFor(t *testing.T) {
 		return fmt.Sprintf("id,predecessors,duration,%s\nA,,4,%s\nB,A,6,%s\n", header, a, b)
 	}
 	checkTexts(t, "network", []fileCase{
-		{file: with("Risk Probability,risk impact (days)", "0.5,20", "0,0"), warning: `columns "Risk Probability", "risk impact (days)" are not read: no risk`},
+		{file: with("Risk Probability,risk impact (days)", "0.5,20", "0,0"), want: "base makespan 2"},
+		{file: with("Risk Probability,risk impact (days)", "high,20", "low,0"), warning: `columns "Risk Probability", "risk impact (days)" are not read: a risk needs`},
 		{file: with("Risk Probability", "0.5", "0"), flags: "--column|risk probability=", want: ten},
 		{file: with("x", "1", "2"), flags: "--column|y=", refusal: `"y", which is no role and no column`},
-		{file: with("% Complete", "100%", "50%"), warning: "whole duration"},
-		{file: with("Constraint Type", "", "Start No Earlier Than"), warning: "no calendar"},
-		{file: with("Predecessor Details", "", "A: SS 1"), warning: "3SS+2"},
-		{file: with("Std Dev", "1", "1"), warning: "normal(mean=5,sd=1)"},
-		{file: with("Type", "", "SS"), warning: "3SS+2"},
+		{file: with("% Complete", "100%", "50%"), want: "makespan 3 "},
+		{file: with("Constraint Type", "", "Start No Earlier Than"), warning: "no date for it"},
+		{file: with("Predecessor Details", "", "A: SS 1"), want: "makespan 7 "},
+		{file: with("Variance", "1", "1"), warning: "standard deviation"},
+		{file: with("Type", "", "SS"), want: "makespan 6 "},
 		{file: with(strings.Repeat("no", 29)+"x", "3", "1"), warning: "is not read"}, // which can be cut into known words in many ways
 		{file: with("Puffer", "3", "1"), warning: `"Puffer" is not read`},
 		{file: with("Owner,Total Float,EarlyStart,Notes,Spare", "Al,0,0,x,", "Bo,0,4,,n/a"), want: ten},
 		{file: with("Unit", "weeks", "days"), want: "makespan 26 "},
 		{file: with("Unit", "m3", "t"), want: ten, warning: `"Unit" is not read`},
-		{file: with("min %,max %", "80,150", "90,130"), refusal: "per cent"},
+		{file: with("min %,likely %,max %", "150,150,150", "100,100,100"), want: "makespan 12 "},
 		{file: with("min", "1", "2"), want: ten, warning: `"min" is not read`},
 		{file: with("o,m,p", "4,4,4", "6,6,6"), want: ten},
 		{file: with("low,likely,high", "0.8,1,1.5", "0.8,1,1.5"), warning: `"duration" is not read`},
-		{file: "id,preds,distribution,min,mode,max\nA,,Triangular,1,1,4\n", warning: `"distribution" is not read`},
+		{file: "id,preds,distribution,min,mode,max\nA,,Triangle-ish,1,1,4\n", warning: `"distribution" is not read`},
 		{file: with("Project", "X", "X") + "A,,50,Y\n", flags: "--where|project=x", want: ten},
 		{file: with("Project", "X", "X"), flags: "--where|project=Z", refusal: `no row has "Z"`},
 		{file: two, flags: "--where|projekt=X", refusal: `no column "projekt"`},

@@ -12,7 +12,7 @@ const exportTable = "export the table as CSV or .xlsx"
 
 // binaryFormats are files that people mistake for a table, by their first bytes.
 var binaryFormats = []struct{ magic, advice string }{
-	{"\xd0\xcf\x11\xe0", "an old Office file (.xls, .mpp) or a workbook with a password; save it as .xlsx or CSV, without one"},
+	{"\xd0\xcf\x11\xe0", "an old Office file (.xls, .mpp) or a workbook with a password; save it as .xlsx or CSV, without one, or a Project file as XML"},
 	{"\x1f\x8b", "compressed with gzip, as R's .rds files are too; unpack it first, or " + exportTable},
 	{"\xfd7zXZ", "compressed with xz; unpack it first"},
 	{"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"},
@@ -36,10 +36,10 @@ var textFormats = []struct {
 	start  *regexp.Regexp
 	advice string
 }{
-	{regexp.MustCompile(`^ERMHDR\t`), "a Primavera XER export, which is not read; export the activities as .xlsx"},
+	{regexp.MustCompile(`^ERMHDR\t`), "a Primavera XER export; give it as the FILE of network, or " + exportTable},
 	{regexp.MustCompile(`^MPX[,;]`), "a Microsoft Project MPX file; " + exportTable},
-	{regexp.MustCompile(`(?s)^\s*<.*schemas\.microsoft\.com/project`), "Microsoft Project XML, which is not read; save the tasks as CSV or .xlsx"},
-	{regexp.MustCompile(`(?s)^\s*<.*<APIBusinessObjects`), "Primavera P6 XML, which is not read; export the activities as .xlsx"},
+	{regexp.MustCompile(`(?s)^\s*<.*schemas\.microsoft\.com/project`), "Microsoft Project XML; give it as the FILE of network, or " + exportTable},
+	{regexp.MustCompile(`(?s)^\s*<.*<APIBusinessObjects`), "Primavera P6 XML, which is not read; export the project as XER"},
 	{regexp.MustCompile(`(?is)^\s*(<\?xml.*)?<(!doctype html|html|table)\b`), "a web page (HTML), whatever its name; open it in a spreadsheet and " + exportTable},
 	{regexp.MustCompile(`^\s*<\?xml`), "XML; " + exportTable},
 	{regexp.MustCompile(`^\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])`), "JSON; " + exportTable},

@@ -16,19 +16,19 @@ const tie = 1e-11
 // a row for every activity, with a value for each run; so with one run, a list is
 // indexed by activity.
 type schedule struct {
+	*project
 	runs            int
 	duration, start []float64
 	tail            []float64 // the longest path from the activity's start to the end
 	makespan        []float64 // one row
 	zero, gap       []float64 // one row each, for the steps
-	arcs            []arc
 }
 
-func newSchedule(activities, runs int, arcs []arc) *schedule {
+func newSchedule(p *project, runs int) *schedule {
 	rows := func(n int) []float64 { return make([]float64, n*runs) }
 	return &schedule{
-		runs: runs, arcs: arcs,
-		duration: rows(activities), start: rows(activities), tail: rows(activities),
+		project: p, runs: runs,
+		duration: rows(p.size), start: rows(p.size), tail: rows(p.size),
 		makespan: rows(1), zero: rows(1), gap: rows(1),
 	}
 }
@@ -54,6 +54,7 @@ func (s *schedule) solve() {
 	clear(s.start)
 	clear(s.makespan)
 	copy(s.tail, s.duration)
+	s.raiseToFloors(s.start)
 	for i := range s.arcs {
 		a := &s.arcs[i]
 		vec.Raise(s.row(s.start, a.to), s.row(s.start, a.from), s.gaps(a))
@@ -63,7 +64,21 @@ func (s *schedule) solve() {
 	for tail := range slices.Chunk(s.tail, s.runs) {
 		vec.Raise(s.makespan, tail, s.zero)
 	}
+	for _, f := range s.floors {
+		vec.Raise(s.makespan, s.row(s.start, f.activity), s.row(s.tail, f.activity))
+	}
 }
+
+func (s *schedule) raiseToFloors(starts []float64) {
+	for _, f := range s.floors {
+		row := s.row(starts, f.activity)
+		for k, duration := range s.row(s.duration, f.activity) {
+			row[k] = max(row[k], f.at-f.atFinish*duration)
+		}
+	}
+}
+
+func (s *schedule) finish(at int) float64 { return s.start[at] + s.duration[at] }
 
 // draw sets the durations from variates, whose rows are stride apart. Negative draws count as 0.
 func (s *schedule) draw(variates []float64, stride int) {
@@ -71,12 +86,24 @@ func (s *schedule) draw(variates []float64, stride int) {
 	for i := range len(s.duration) / s.runs {
 		vec.Raise(s.row(s.duration, int32(i)), variates[i*stride:], s.zero)
 	}
+	s.applyRisks(variates, stride)
 }
 
-// sumPath sets the control, if there is one: the sum of the draws on the planned path.
-func (p *project) sumPath(control, variates []float64, stride int) {
+// record completes the outputs once the critical activities are marked. No activity that
+// is done is critical. The control, if any, is the sum of the draws on the planned path.
+func (s *schedule) record(outputs, variates []float64, stride int, finish func(at int) float64) {
+	for _, i := range s.done {
+		clear(s.row(outputs, outCritical+i))
+	}
+	rest := outputs[(outCritical+s.size)*s.runs:]
+	for n, i := range s.marks {
+		for k := range s.runs {
+			rest[n*s.runs+k] = finish(int(i)*s.runs + k)
+		}
+	}
+	control := rest[len(s.marks)*s.runs:][:min(1, len(s.path))*s.runs]
 	clear(control)
-	for _, i := range p.path {
+	for _, i := range s.path {
 		vec.AddScaled(control, variates[int(i)*stride:], 1)
 	}
 }
@@ -92,7 +119,7 @@ func (p *project) judge(makespan float64) (recorded, late float64) {
 
 // newSolver returns the direct engine, for batches of that many runs.
 func (p *project) newSolver(runs int) batch.Solver {
-	s := newSchedule(p.size, runs, p.arcs)
+	s := newSchedule(p, runs)
 	return func(outputs, variates []float64) {
 		s.draw(variates, runs)
 		s.solve()
@@ -105,6 +132,6 @@ func (p *project) newSolver(runs int) batch.Solver {
 			vec.Scale(critical, s.makespan, 1-tie)
 			vec.Reach(critical, s.row(s.start, i), s.row(s.tail, i))
 		}
-		p.sumPath(outputs[(outCritical+p.size)*runs:], variates, runs)
+		s.record(outputs, variates, runs, s.finish)
 	}
 }

@@ -1,11 +1,13 @@
 package network
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/models/internal/delay"
+	"github.com/desrun/desrun/models/network/internal/netfile"
 )
 
 // openEnd is the probability beyond the optimistic or the pessimistic value of a
@@ -14,7 +16,10 @@ const openEnd = 0.05
 
 // durations returns the distributions to draw from, after Spread and Estimate.
 func (m Model) durations() ([]dist.Dist, error) {
-	factor := dist.PERT(1-m.Spread, 1, 1+m.Spread) // one for all, so that they share its table
+	factor, err := netfile.Duration{Optimistic: 1 - m.Spread, Likely: 1, Pessimistic: 1 + m.Spread}.Dist(cmp.Or(m.shape, shapes[0]))
+	if err != nil {
+		return nil, err
+	}
 	all := make([]dist.Dist, len(m.Activities))
 	for i := range m.Activities {
 		d := m.Activities[i].Duration
@@ -31,13 +36,21 @@ func (m Model) durations() ([]dist.Dist, error) {
 		case "pessimistic":
 			d = dist.Constant(bound(d, 1, 1-openEnd))
 		case "likely":
-			d = dist.Constant(mode(likely))
+			d = dist.Constant(m.likely(m.Activities[i].ID, likely))
 		case "mean":
 			d = dist.Constant(likely.Mean())
 		}
 		all[i] = d
 	}
 	return all, nil
+}
+
+// likely returns the file's likely value while the activity has the file's distribution, which may have no mode.
+func (m Model) likely(id string, d dist.Dist) float64 {
+	if at, ok := m.origin.positions[id]; ok && !dist.IsConstant(d) && d.String() == m.origin.durations[at].String() {
+		return m.origin.likely(at)
+	}
+	return mode(d)
 }
 
 // bound returns the end of a bounded distribution, and a quantile of any other.

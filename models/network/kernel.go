@@ -40,20 +40,20 @@ func (k *kernelProject) run(r *model.Run) error {
 	out := r.Outputs()
 	clear(out[outCritical:][:k.size])
 	s.draw(draws.Variates[at:], draws.Runs)
-	k.sumPath(out[outCritical+k.size:][:min(1, len(k.path))], draws.Variates[at:], draws.Runs)
 	s.begin()
 	if err := s.sim.Run(); err != nil {
 		return err
 	}
 	out[outMakespan], out[outLate] = k.judge(s.end)
 	s.markCritical(out[outCritical:])
+	s.record(out, draws.Variates[at:], draws.Runs, s.finish)
 	return nil
 }
 
 func (k *kernelProject) newSimulation(r *model.Run) *simulation {
 	n := k.size
 	s := &simulation{
-		dispatcher: newDispatcher(k, des.New()), schedule: newSchedule(n, 1, k.arcs),
+		dispatcher: newDispatcher(k, des.New()), schedule: newSchedule(k.project, 1),
 		names: make([]string, n), processes: make([]func(*des.Proc), n),
 		into: make([][]*arc, n), out: make([][]*arc, n),
 		delayable: make([]bool, n), ready: make([]float64, n), unmet: make([]int, n),
@@ -84,9 +84,10 @@ func (s *simulation) begin() {
 	s.released, s.end = s.released[:0], 0
 	clear(s.ready)
 	clear(s.unmet)
+	s.raiseToFloors(s.ready)
 	solved := false
-	for i := range s.project.arcs {
-		a := &s.project.arcs[i]
+	for i := range s.arcs {
+		a := &s.arcs[i]
 		if !s.foreseen(a) {
 			s.unmet[a.to]++
 			continue
@@ -137,8 +138,6 @@ func (s *simulation) perform(p *des.Proc, i int) {
 		s.release(i)
 	}
 }
-
-func (s *simulation) finish(i int) float64 { return s.start[i] + s.duration[i] }
 
 // markCritical follows back from the end whatever held each activity up.
 func (s *simulation) markCritical(critical []float64) {

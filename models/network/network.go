@@ -10,9 +10,11 @@ import (
 )
 
 // Model is a project. Durations, lags and the deadline share one unit of time.
+// Dates and calendars come from a file or from parameters, as in model.With(m, "start=2026-03-02").
 type Model struct {
 	Activities []Activity // in any order
 	Resources  []Resource
+	Risks      []Risk
 	// Deadline is the makespan above which the project is late.
 	Deadline float64
 	// IgnoreResources schedules by the links alone.
@@ -29,6 +31,8 @@ type Model struct {
 	// Unit names the unit of time, such as "days". It may be empty.
 	Unit string
 
+	shape  string
+	dates  dateSettings
 	origin origin
 }
 
@@ -102,27 +106,32 @@ func Default() Model {
 var (
 	engines   = []string{"auto", "direct", "des"}
 	estimates = []string{"random", "optimistic", "likely", "pessimistic", "mean"}
+	shapes    = []string{"pert", "triangular", "uniform"}
 )
 
 // Params implements [model.Tunable].
 func (m Model) Params() (model.Model, []model.Param) {
 	m.Activities = slices.Clone(m.Activities)
 	m.Engine, m.Estimate = cmp.Or(m.Engine, engines[0]), cmp.Or(m.Estimate, estimates[0])
-	params := append(make([]model.Param, 0, 5+len(m.Activities)),
+	params := append(make([]model.Param, 0, 14+len(m.Activities)),
 		model.Float("deadline", &m.Deadline, m.Unit, "makespan above which the project is late"),
 		onOff("resources", &m.IgnoreResources, "on, or off to schedule by the links alone"),
 		model.Choice("estimate", &m.Estimate, "random, or fix each duration: optimistic, likely, pessimistic or mean", estimates...),
 		model.Float("spread", &m.Spread, "", "lets each fixed duration vary by up to this fraction, from 0 to 1"),
 		model.Choice("engine", &m.Engine, "direct (longest paths), des (processes on the kernel) or auto", engines...),
 	)
+	params = append(append(params, m.fileParams()...), m.dateParams()...)
 	for i := range m.Activities {
 		a := &m.Activities[i]
 		p := model.Dist(a.stream(), &a.Duration, m.Unit, "duration of "+a.label())
 		p.Detail = true
 		params = append(params, p)
 	}
+	params = append(params, m.riskParams()...)
 	return &m, params
 }
+
+func (m Model) isRandom() bool { return cmp.Or(m.Estimate, estimates[0]) == estimates[0] }
 
 func onOff(name string, off *bool, doc string) model.Param {
 	words := map[bool]string{false: "on", true: "off"}

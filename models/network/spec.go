@@ -16,7 +16,7 @@ import (
 	"github.com/desrun/desrun/randstream"
 )
 
-// The positions of the outputs. The control, if any, follows the last activity.
+// The positions of the outputs. The milestones follow the last activity, and then any control.
 const (
 	outMakespan = iota
 	outLate
@@ -25,39 +25,65 @@ const (
 
 // A project is a checked Model in the form that runs share.
 type project struct {
-	size     int
-	arcs     []arc
-	deadline float64
-	path     []int32 // those whose sum is the control
+	size        int
+	arcs        []arc
+	deadline    float64
+	path        []int32 // those whose sum is the control
+	effects     []effect
+	floors      []floor
+	done, marks []int32      // the activities that are over, and those whose finishes are outputs
+	timeline    *timeline    // nil without dates
+	calendars   calendarPlan // nil if one calendar serves
 }
 
 // Spec implements [model.Model].
 func (m Model) Spec() (model.Spec, error) {
-	if err := m.checkSettings(); err != nil {
-		return model.Spec{}, err
+	spec, _, err := m.build(m.milestones())
+	return spec, err
+}
+
+// build returns a Spec that records when the marked activities finish.
+func (m Model) build(marks []int32) (spec model.Spec, p *project, err error) {
+	if err := cmp.Or(m.origin.checkChosen(), m.checkSettings()); err != nil {
+		return spec, nil, err
 	}
-	arcs, err := newArcs(m.Activities)
-	if err != nil {
-		return model.Spec{}, err
+	p = &project{size: len(m.Activities), deadline: m.Deadline, marks: marks}
+	if p.arcs, err = newArcs(m.Activities); err != nil {
+		return spec, nil, err
 	}
 	durations, err := m.durations()
 	if err != nil {
-		return model.Spec{}, err
+		return spec, nil, err
 	}
-	p := &project{size: len(durations), arcs: arcs, deadline: m.Deadline}
-	atMeans := newSchedule(p.size, 1, arcs)
+	demands, err := m.demands()
+	if err != nil {
+		return spec, nil, err
+	}
+	warnings, err := m.addTiming(p, durations, demands != nil)
+	if err != nil {
+		return spec, nil, err
+	}
+	spec = m.describe(p, durations)
+	if err := m.addRisks(&spec, p); err != nil {
+		return spec, nil, err
+	}
+	spec.Notes, spec.Warnings = m.remarks(spec.Streams)
+	spec.Warnings = append(spec.Warnings, warnings...)
+	atMeans := newSchedule(p, 1)
 	for i, d := range durations {
 		atMeans.duration[i] = d.Mean()
 	}
 	atMeans.solve()
 	critical := atMeans.critical()
-	spec := m.describe(durations)
 	spec.Example = m.example(critical, atMeans.duration)
 	p.addControl(&spec, critical)
-	if err := m.chooseEngine(&spec, p, atMeans.tail); err != nil {
-		return model.Spec{}, err
+	if err := m.chooseEngine(&spec, &kernelProject{project: p, resources: m.Resources, demands: demands, tails: atMeans.tail}); err != nil {
+		return spec, nil, err
 	}
-	return spec, nil
+	if m.origin.plan != nil {
+		spec.Forecast = m.forecast(spec, p, atMeans)
+	}
+	return spec, p, nil
 }
 
 func (m Model) checkSettings() error {
@@ -84,7 +110,7 @@ func oneOf(word string, choices ...string) error {
 }
 
 // describe returns the part of the Spec that does not depend on the engine.
-func (m Model) describe(durations []dist.Dist) model.Spec {
+func (m Model) describe(p *project, durations []dist.Dist) model.Spec {
 	n := len(durations)
 	spec := model.Spec{
 		Name:    "network",
@@ -108,17 +134,33 @@ func (m Model) describe(durations []dist.Dist) model.Spec {
 			Name: name, Of: []string{name}, Detail: true, Doc: "probability that " + a.label() + " is critical",
 		})
 	}
-	spec.Notes, spec.Warnings = m.remarks(spec.Streams)
+	if p.timeline == nil {
+		return spec
+	}
+	end := &spec.Metrics[outMakespan]
+	end.Unit, end.Date = cmp.Or(m.Unit, "days"), p.timeline.date
+	for _, i := range p.marks {
+		a := &m.Activities[i]
+		name := "finish." + a.ID
+		spec.Outputs = append(spec.Outputs, model.Output{Name: name})
+		spec.Metrics = append(spec.Metrics, model.Metric{
+			Name: name, Of: []string{name}, Detail: true, Unit: cmp.Or(m.Unit, "days"), Date: p.timeline.date, Better: model.Lower,
+			Doc: "time until " + a.label() + " is reached",
+		})
+	}
 	return spec
 }
 
 func (m Model) remarks(streams []randstream.Spec) (notes, warnings []string) {
 	const mostWarnings = 3
-	notes, warnings = m.origin.notesFor(m.Deadline), slices.Clone(m.origin.warnings)
+	notes, warnings = m.fileRemarks()
 	warned, fixed, given := 0, 0, 0
 	for i, s := range streams {
 		if dist.IsConstant(s.Dist) {
 			fixed++
+		}
+		if i >= len(m.Activities) {
+			continue
 		}
 		if dist.IsConstant(m.Activities[i].Duration) {
 			given++
@@ -136,10 +178,10 @@ func (m Model) remarks(streams []randstream.Spec) (notes, warnings []string) {
 		warnings = append(warnings, "spread has no effect, since no duration is fixed")
 	}
 	switch {
-	case cmp.Or(m.Estimate, estimates[0]) != estimates[0]:
+	case !m.isRandom():
 		notes = append(notes, "every duration is fixed at its "+m.Estimate+" value, so all runs are the same")
 	case fixed == len(streams):
-		notes = append(notes, "every duration is fixed, so all runs are the same; spread=0.2 lets each vary by up to 20%")
+		notes = append(notes, "every duration is fixed, so all runs are the same; spread=0.2 lets each vary by up to 20%, and estimates=TABLE or risks=TABLE add your own")
 	}
 	return notes, warnings
 }
@@ -183,32 +225,43 @@ func (p *project) addControl(spec *model.Spec, critical []int32) {
 }
 
 // chooseEngine sets the Spec's Run, Derive and Cost.
-func (m Model) chooseEngine(spec *model.Spec, p *project, tails []float64) error {
-	demands, err := m.demands()
-	if err != nil {
-		return err
+func (m Model) chooseEngine(spec *model.Spec, kernel *kernelProject) error {
+	p, demands, risks := kernel.project, kernel.demands, 20*float64(len(spec.Streams)-kernel.size)
+	for _, e := range p.effects {
+		risks += spec.Streams[e.occurs].Dist.Mean() * float64(len(e.activities))
 	}
-	kernel := &kernelProject{project: p, resources: m.Resources, demands: demands, tails: tails}
+	jumps := func(why string) {
+		for i := range spec.Outputs {
+			if o := &spec.Outputs[i]; o.Kind == model.Continuous && !o.Control {
+				o.Kind = model.Discontinuous
+			}
+		}
+		spec.Derive = func(param string) (func(*model.Run) error, error) {
+			return nil, delay.NoDerivative(param, why+" the makespan jumps")
+		}
+	}
 	activities, links := float64(p.size), float64(len(p.arcs))
-	spec.Run, spec.Cost = kernel.run, 300+250*activities+15*links
+	spec.Run, spec.Cost = kernel.run, 300+250*activities+15*links+risks
 	switch {
 	case demands != nil && m.Engine == "direct":
 		return errors.New("parameter engine: direct cannot schedule resources; use engine=des or resources=off")
 	case demands != nil:
 		// A small change in a duration can change which activity gets a resource.
-		spec.Outputs[outMakespan].Kind = model.Discontinuous
+		jumps("with resources")
 		spec.Cost += 400 * activities
 		spec.Notes = append(spec.Notes, "resources go first to the activity with the longest remaining path; resources=off ignores them")
-		spec.Derive = func(param string) (func(*model.Run) error, error) {
-			return nil, delay.NoDerivative(param, "with resources the makespan jumps")
-		}
+		return nil
+	case p.calendars != nil:
+		direct := &batch.Model{Outputs: len(spec.Outputs), IsOwner: batch.Is[Model], NewSolver: p.newCalendarSolver}
+		spec.Run, spec.Extras, spec.Cost = direct.Run, direct, 150+60*activities+10*links+risks
+		jumps("with calendars")
 		return nil
 	case m.Engine != "des":
 		direct := &batch.Model{Outputs: len(spec.Outputs), IsOwner: batch.Is[Model], NewSolver: p.newSolver}
 		if m.Engine != "direct" {
 			direct.Traced = kernel.run
 		}
-		spec.Run, spec.Extras, spec.Cost = direct.Run, direct, 80+20*activities+4*links
+		spec.Run, spec.Extras, spec.Cost = direct.Run, direct, 80+20*activities+4*links+risks
 	}
 	spec.Derive = m.derive(p, spec.Run)
 	return nil

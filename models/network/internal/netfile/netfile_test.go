@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/table/tabletest"
 	"github.com/desrun/desrun/models/network/internal/netfile"
 )
@@ -46,9 +47,15 @@ func paths(p netfile.Project) string {
 		longestPath(p, func(d netfile.Duration) float64 { return d.Pessimistic }))
 }
 
+// readOne returns a file's first project.
+func readOne(src table.Source) (netfile.Project, error) {
+	all, err := netfile.Read(src)
+	return append(all, netfile.Project{})[0], err
+}
+
 func read(t *testing.T, text string) netfile.Project {
 	t.Helper()
-	p, err := netfile.Read(tabletest.Text(text))
+	p, err := readOne(tabletest.Text(text))
 	if err != nil {
 		t.Errorf("%q: %v", text, err)
 	}
@@ -73,7 +80,7 @@ func TestFiles(t *testing.T) {
 			if strings.Contains(file, "/") {
 				load = tabletest.Public
 			}
-			p, err := netfile.Read(load(t, file))
+			p, err := readOne(load(t, file))
 			tabletest.Must(t, err)
 			if got := fmt.Sprintf("%d %s %v %v", len(p.Activities), paths(p), p.Resources, p.Due); !strings.Contains(got, want) {
 				t.Errorf("got %s, want %s", got, want)
@@ -135,8 +142,9 @@ func TestSummaries(t *testing.T) {
 
 func TestResourcesAndSpecs(t *testing.T) {
 	p := read(t, "id,duration,predecessors,A,B,cost\ncapacity,,,3,1,\nx,exp(mean=3),,2,,9\ny,4,x,1,1,9\n")
-	want := `[{x  {0 0 0 exp(mean=3)} [2 0] in.csv, row 3, column "duration"} {y  {4 4 4 } [1 1] in.csv, row 4, column "duration"}] [{A 3} {B 1}]`
-	if got := fmt.Sprint(p.Activities, p.Resources); got != want || p.Activities[0].Duration.Fixed() || !p.Activities[1].Duration.Fixed() {
+	want := `exp(mean=3) [2 0] in.csv, row 3, column "duration" 4 [1 1] [{A 3} {B 1}]`
+	x, y := p.Activities[0], p.Activities[1]
+	if got := fmt.Sprintf("%s %v %s %v %v %v", x.Duration.Spec, x.Demands, x.Place, y.Duration.Likely, y.Demands, p.Resources); got != want || x.Duration.Fixed() || !y.Duration.Fixed() {
 		t.Errorf("got %s", got)
 	}
 }
@@ -202,7 +210,7 @@ func chain(n int) string {
 }
 
 func TestLargeProject(t *testing.T) {
-	p, err := netfile.Read(tabletest.Text(chain(100_000)))
+	p, err := readOne(tabletest.Text(chain(100_000)))
 	tabletest.Must(t, err)
 	if got := longestPath(p, likely); got != 200_000 || len(p.Links) != 199_999 {
 		t.Errorf("longest path is %v, with %d links", got, len(p.Links))
@@ -229,7 +237,7 @@ func FuzzRead(f *testing.F) {
 	f.Add("id,name,dur,preds,level\n1,a,,,1\n2,b,1/2/3 d,,2\n3,c,2 ewks,\"1SS+5%,2FF-1h\",1\n")
 	f.Add("id,a,m,b,dur,succ,r\ncapacity,,,,,,2\n1,,,,,2,\n1.1,1,2,3,,,1\n1.2,,,,exp(),,\n2,,,,0 d,,")
 	f.Fuzz(func(t *testing.T, text string) {
-		p, err := netfile.Read(tabletest.Text(text))
+		p, err := readOne(tabletest.Text(text))
 		tabletest.CheckMessages(t, append(p.Notes, p.Warnings...), err)
 		if err != nil {
 			return

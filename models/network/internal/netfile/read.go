@@ -14,33 +14,41 @@ const (
 	maxLinks      = 5_000_000
 	maxDemands    = 10_000_000 // activities times resources
 	maxResources  = 1000
-	maxAmount     = 1e12 // a duration or lag
-	maxUnits      = 1e9  // of a resource
+	maxCalendars  = 1000
+	maxRisks      = 10_000
+	maxHits       = 10_000_000 // activities, counted once for each risk
+	maxAmount     = 1e12       // a duration or lag
+	maxUnits      = 1e9        // of a resource
 )
 
-// Read reads a project. It tells the formats apart by their contents, and only
-// then by the extensions .sm and .rcp.
-func Read(src table.Source) (Project, error) {
+// Read reads the projects in a file, of which there is at least one. It tells the
+// formats apart by their contents, and only then by the extensions .sm and .rcp.
+func Read(src table.Source) ([]Project, error) {
+	one := func(p Project, err error) ([]Project, error) { return []Project{p}, err }
 	if src.IsWorkbook() {
-		return readTable(src)
+		return one(readTable(src))
 	}
-	text, notes, err := src.Text()
+	text, notes, err := src.Decode()
 	if err != nil {
-		return Project{}, err
+		return nil, err
 	}
-	read := formatOf(text, strings.ToLower(filepath.Ext(src.Name)))
-	if read == nil {
-		return readTable(src)
+	var all []Project
+	switch read := formatOf(text, strings.ToLower(filepath.Ext(src.Name))); {
+	case text == "" || read == nil && !isXER(text) && !isProjectXML(text):
+		return one(readTable(src))
+	case len(src.Columns)+len(src.Where) > 0:
+		return nil, fmt.Errorf("%s: the file is not a table and has no named columns; leave out --column and --where", src.Label())
+	case isXER(text):
+		all, err = readXER(src.Label(), text)
+	case isProjectXML(text):
+		all, err = one(readProjectXML(src.Label(), text))
+	default:
+		all, err = one(read(&scanner{name: src.Label(), rest: text}))
 	}
-	if len(src.Columns)+len(src.Where) > 0 {
-		return Project{}, fmt.Errorf("%s: a PSPLIB or Patterson file has no named columns; leave out --column and --where", src.Label())
+	for i := range all {
+		all[i].Notes = append(all[i].Notes, notes...)
 	}
-	p, err := read(&scanner{name: src.Label(), rest: text})
-	if err != nil {
-		return Project{}, err
-	}
-	p.Notes = append(p.Notes, notes...)
-	return p, nil
+	return all, err
 }
 
 // formatOf returns the reader of a benchmark format, or nil for a table.
@@ -54,5 +62,3 @@ func formatOf(text, extension string) func(*scanner) (Project, error) {
 	}
 	return nil
 }
-
-func fixed(x float64) Duration { return Duration{Optimistic: x, Likely: x, Pessimistic: x} }

@@ -1,21 +1,28 @@
 package netfile
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
+	"github.com/desrun/desrun/models/network/internal/calendar"
 )
 
-// task is a row of the table: an activity, a summary or only a heading.
+// task is a row of a table, or a task of Microsoft Project: an activity, a summary or only a heading.
 type task struct {
 	row      table.Row
 	id, name string
 	duration Duration
 	timed    bool // the row gives a duration
+	elapsed  bool // which runs through nights and weekends
+	inactive bool
+	Timing
+	moreRows []table.Row // with its id, for further links
 
 	parent        *task
 	children      []*task // of a summary
@@ -29,14 +36,15 @@ type task struct {
 
 // reader holds a network's table while it is taken apart.
 type reader struct {
-	*table.Table
-	ids      *table.Column // or the names, when they stand in
-	tasks    []*task
-	byID     map[string]*task
-	byFold   map[string]*task // nil where two ids fold alike
-	links    []link
-	unit     table.Unit
-	capacity *table.Row
+	*sheet
+	outline
+	estimates *estimateColumns
+	ids       *table.Column    // or the names, when they stand in
+	byFold    map[string]*task // nil where two ids fold alike
+	dates     Dates
+	elapsed   *calendar.Calendar
+	risks     *riskColumns
+	capacity  *table.Row
 }
 
 func readTable(src table.Source) (Project, error) {
@@ -51,8 +59,8 @@ func readTable(src table.Source) (Project, error) {
 	if len(t.Rows) > maxActivities {
 		return Project{}, t.Errorf("%d rows are over the limit of %d activities", len(t.Rows), maxActivities)
 	}
-	r := &reader{Table: t}
-	for _, step := range []func() error{r.chooseDurations, r.readIDs, r.readLinks, r.readOutline, r.readDurations} {
+	r := &reader{sheet: &sheet{Table: t, dayLength: calendar.WorkingDay}, elapsed: calendar.Elapsed()}
+	for _, step := range []func() error{r.chooseDurations, r.readIDs, r.readLinks, r.readOutline, r.readDurations, r.readProgress, r.readCalendars, r.readDates, r.findRisks} {
 		if err := step(); err != nil {
 			return Project{}, err
 		}
@@ -61,27 +69,11 @@ func readTable(src table.Source) (Project, error) {
 	if err != nil {
 		return Project{}, err
 	}
-	r.warnOfTypes()
-	p.Notes, p.Warnings = t.Notes(), t.Warnings()
-	return p, nil
-}
-
-// warnOfTypes points out a column headed "type" that says more than what kind of row each is.
-func (r *reader) warnOfTypes() {
-	c := r.Column("type")
-	if c == nil {
-		return
-	}
-	for _, text := range table.Distinct(c.Texts()) {
-		for _, kind := range headers.TaskTypes {
-			if kind.Words.Has(textutil.Key(text)) {
-				r.Warnf("column %s is read only for milestones and summaries: %s; --column type= ignores it", c.Label(), kind.Advice)
-			}
-		}
-	}
-	if c.IsNumeric() {
+	if r.Column("type") != nil && r.Column("type").IsNumeric() {
 		r.Release("type")
 	}
+	p.Notes, p.Warnings = append(t.Notes(), p.Notes...), t.Warnings()
+	return p, nil
 }
 
 func (r *reader) readIDs() error {
@@ -89,6 +81,8 @@ func (r *reader) readIDs() error {
 	if r.ids = r.Column("id"); r.ids == nil {
 		r.ids = names
 	}
+	r.columnIf("lag", hasDigit)
+	r.columnIf("link_type", hasLinkType)
 	numbered := r.linksByRow()
 	if numbered {
 		names = r.ids
@@ -107,6 +101,10 @@ func (r *reader) readIDs() error {
 		if numbered {
 			t.id = strconv.Itoa(r.Position(row))
 		}
+		if earlier := r.byID[t.id]; earlier != nil && r.onlyAddsLinks(earlier, row) {
+			earlier.moreRows = append(earlier.moreRows, row)
+			continue
+		}
 		r.tasks = append(r.tasks, t)
 		if t.id == "" {
 			continue
@@ -122,6 +120,13 @@ func (r *reader) readIDs() error {
 		}
 	}
 	return nil
+}
+
+// onlyAddsLinks reports whether a row repeats a task, in a table with a row for each link.
+func (r *reader) onlyAddsLinks(t *task, row table.Row) bool {
+	return cmp.Or(r.Column("link_type"), r.Column("lag")) != nil && !slices.ContainsFunc(r.estimates.columns(row), func(c *table.Column) bool {
+		return given(c, row) && c.Text(row) != c.Text(t.row)
+	})
 }
 
 // fold ignores letter case, and the 3.0 that a column of numbers makes of 3.
@@ -161,7 +166,7 @@ func (r *reader) isMarked(t *task, role string, kinds textutil.Words) bool {
 
 // build turns tasks into activities and links.
 func (r *reader) build() (Project, error) {
-	p := Project{Unit: string(r.unit)}
+	p := Project{Unit: string(r.unit), Dates: r.dates}
 	resources, err := r.readResources(&p)
 	if err != nil {
 		return p, err
@@ -171,6 +176,13 @@ func (r *reader) build() (Project, error) {
 		switch {
 		case t.children != nil:
 			summaries = append(summaries, t.label())
+		case r.risks.hitsOthers(t.row):
+			if t.start = -1; t.linked {
+				return p, r.ids.Errorf(t.row, "risk %s has links and also names the activities that it hits; keep one or the other", textutil.Quote(t.id))
+			}
+		case r.isLevelOfEffort(t):
+			t.start = -1
+			r.Notef(effortNote)
 		case !t.timed && !t.linked && !r.isMilestone(t):
 			headings = append(headings, t.label())
 			t.start = -1
@@ -192,8 +204,19 @@ func (r *reader) build() (Project, error) {
 	if len(r.links) == 0 && len(p.Activities) > 1 {
 		r.Notef("there are no links, so all activities start together")
 	}
-	r.addSummaryMilestones(&p)
-	return p, r.addLinks(&p)
+	r.addSummaries(&p, func(t *task) string { return r.ids.Place(t.row) }, r.Notef)
+	if err := r.addLinks(&p, r.lagOf); err != nil {
+		return p, err
+	}
+	p.dropLinks(intoDone)
+	p.settleCalendar()
+	return p, r.addRisks(&p)
+}
+
+const effortNote = "left out each level of effort and WBS summary, whose dates follow from the other activities"
+
+func (r *reader) isLevelOfEffort(t *task) bool {
+	return headers.Efforts.Has(textutil.Key(r.Column("type").Text(t.row)))
 }
 
 func (t *task) label() string {
@@ -207,14 +230,14 @@ func (t *task) label() string {
 }
 
 func (r *reader) addActivity(p *Project, t *task, resources []*table.Column) error {
-	c := r.durationColumn(t.row)
+	c := r.estimates.column(t.row)
 	if t.id == "" {
 		return r.ids.Errorf(t.row, "the activity has no id; give it one, or delete the row")
 	}
-	if !t.timed && !r.isMilestone(t) {
+	if !t.timed && !r.isMilestone(t) && !r.risks.has(t.row) {
 		return c.Errorf(t.row, "activity %s has links but no duration; give it one, or 0 for a milestone", textutil.Quote(t.id))
 	}
-	a := Activity{ID: t.id, Name: t.name, Duration: t.duration, Place: c.Place(t.row)}
+	a := Activity{ID: t.id, Name: t.name, Duration: t.duration, Place: c.Place(t.row), Timing: t.Timing}
 	for i, c := range resources {
 		demand, err := units(c, t.row)
 		if err != nil {
