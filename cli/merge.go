@@ -33,7 +33,7 @@ func (p *program) mergeCommand() *cobra.Command {
 }
 
 // mergeFiles uses the model only for what the files cannot hold: the layout of
-// format 1, Go functions, and the reruns of --input-uncertainty.
+// format 1, Go functions, a forecast, and the reruns of --input-uncertainty.
 func (p *program) mergeFiles(cmd *cobra.Command, o *options, paths []string) error {
 	if err := guardParts(paths, o.outputPaths()); err != nil {
 		return err
@@ -69,7 +69,7 @@ func (p *program) mergeFiles(cmd *cobra.Command, o *options, paths []string) err
 	if err != nil {
 		return err
 	}
-	if reruns := slices.Contains(command.args, "--input-uncertainty"); reruns || stored.Approximate {
+	if reruns := slices.Contains(command.args, "--input-uncertainty"); reruns || stored.Approximate || commandErr == nil && p.hasForecast(command) {
 		if err = withModel(); exit.Status(err) != exit.BadInput {
 			return err
 		}

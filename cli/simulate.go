@@ -11,7 +11,6 @@ import (
 
 	"github.com/desrun/desrun/cli/internal/exit"
 	"github.com/desrun/desrun/cli/internal/output"
-	"github.com/desrun/desrun/cli/internal/report"
 	"github.com/desrun/desrun/cli/internal/shell"
 	"github.com/desrun/desrun/cli/internal/slurm"
 	"github.com/desrun/desrun/experiment"
@@ -99,6 +98,7 @@ func (s *simulation) run(ctx context.Context) error {
 		return err
 	}
 	s.recordReport()
+	s.recordOutcomes(ctx, study)
 	s.openSensitivity(ctx, study)
 	if err := s.openUncertainty(ctx, study); err != nil {
 		return err
@@ -119,11 +119,9 @@ func (s *simulation) run(ctx context.Context) error {
 }
 
 func (s *simulation) prepare(ctx context.Context, study experiment.Study) (err error) {
-	if s.samples != "" || s.report.wanted() { // keeping single runs costs time, so ask for them only when needed
-		study.OnRun = func(run experiment.Sample) error { return each(s.onRun, run) }
-	}
-	if s.samples == "" {
-		study.OnRunLimit = report.KeptRuns
+	study.OnRun = func(run experiment.Sample) error { return each(s.onRun, run) }
+	if s.samples == "" { // keeping single runs costs time
+		study.OnRunLimit = output.ForecastRuns
 	}
 	study.OnProgress = func(part *experiment.Part) error { return each(s.onProgress, part) }
 	if err := s.openStored(ctx, study); s.job != nil || err != nil {

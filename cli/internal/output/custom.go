@@ -3,6 +3,7 @@ package output
 import (
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/model"
@@ -50,12 +51,15 @@ func NumberOrCell(text string) string {
 	return Cell(text)
 }
 
-// AddReferences records a scenario's values from theory.
+// AddReferences records a scenario's values from theory, and how its metrics give dates.
 func (s *Study) AddReferences(scenario string, metrics []model.Metric) {
 	if s.references == nil {
-		s.references = map[[2]string]*model.Reference{}
+		s.references, s.dates = map[[2]string]*model.Reference{}, map[[2]string]func(float64) time.Time{}
 	}
 	for _, m := range metrics {
+		if m.Date != nil {
+			s.dates[[2]string{scenario, m.Name}] = m.Date
+		}
 		if m.Reference != nil {
 			s.references[[2]string{scenario, m.Name}] = m.Reference
 		}
@@ -68,4 +72,12 @@ func (s Study) Reference(scenario, metric string) *model.Reference {
 		return s.MetricNamed(metric).Reference
 	}
 	return s.references[[2]string{scenario, metric}]
+}
+
+// date returns the day that an estimate stands for, or nothing.
+func (s Study) date(e experiment.Estimate) string {
+	if e.Kind != experiment.KindMean && e.Kind != experiment.KindQuantile && e.Kind != experiment.KindTailMean {
+		return ""
+	}
+	return dateOf(s.dates[[2]string{e.Scenario, e.Metric}], e.Estimate)
 }

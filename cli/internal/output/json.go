@@ -31,6 +31,7 @@ type jsonStudy struct {
 	Warnings      []string       `json:"warnings"`
 	Ranking       *jsonRanking   `json:"ranking,omitempty"`
 	Orders        []jsonOrder    `json:"orders,omitempty"`
+	Forecast      *jsonForecast  `json:"forecast,omitempty"`
 	Estimates     []jsonEstimate `json:"estimates"`
 }
 
@@ -65,6 +66,7 @@ type jsonEstimate struct {
 	Delta     float64         `json:"delta,omitempty"`
 	Q         float64         `json:"q,omitempty"`
 	Estimate  Number          `json:"estimate"`
+	Date      string          `json:"date,omitempty"`
 	StdError  Number          `json:"std_error"`
 	Low       Number          `json:"low"`
 	High      Number          `json:"high"`
@@ -94,7 +96,7 @@ func (s Study) writeJSON(w io.Writer) error {
 		Format: jsonFormat, Model: s.Model, Seed: s.Seed, Level: s.Level, Reps: s.Reps, Units: s.Units,
 		PilotRuns: s.PilotRuns, EffectiveRuns: Number(s.EffectiveRuns), Seconds: s.Elapsed.Seconds(), Partial: s.Partial,
 		Metric: s.Metric, Plugins: list(s.Plugins), Command: list(s.Command), Scenarios: s.jsonScenarios(),
-		Inputs: list(s.Inputs), Notes: []jsonNote{}, Warnings: list(s.Warnings), Estimates: s.jsonEstimates(),
+		Inputs: list(s.Inputs), Notes: []jsonNote{}, Warnings: list(s.Warnings), Forecast: s.Forecast.json(), Estimates: s.jsonEstimates(),
 	}
 	for _, n := range s.Notes {
 		note := jsonNote{Plugin: n.Plugin, Text: n.Text, Values: map[string]Number{}}
@@ -146,7 +148,7 @@ func (s Study) jsonEstimates() []jsonEstimate {
 	all := make([]jsonEstimate, len(s.Estimates))
 	for i, e := range s.Estimates {
 		j := jsonEstimate{
-			Kind: e.Kind, Scenario: e.Scenario, Metric: e.Metric, Param: e.Param, Delta: e.Delta, Q: e.Q,
+			Kind: e.Kind, Scenario: e.Scenario, Metric: e.Metric, Param: e.Param, Delta: e.Delta, Q: e.Q, Date: s.date(e),
 			Estimate: Number(e.Estimate), StdError: Number(e.StdError), Low: Number(e.Low), High: Number(e.High),
 			VRF: Number(e.VRF), VRFLow: Number(e.VRFLow), VRFHigh: Number(e.VRFHigh),
 		}

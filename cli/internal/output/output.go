@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/internal/suggest"
@@ -21,8 +22,11 @@ type Study struct {
 	Command    []string       // repeats the study
 	Inputs     []string       // how the input was understood
 	Extras     []Extra
+	Range      string    // says how single runs vary, if that is known
+	Forecast   *Forecast // if the model has a plan
 	Custom
-	references map[[2]string]*model.Reference // by scenario and metric
+	dates      map[[2]string]func(float64) time.Time // by scenario and metric
+	references map[[2]string]*model.Reference        // by scenario and metric
 	// Details adds the long tables to the text: every series and control.
 	Details bool
 }

@@ -15,20 +15,32 @@ func (s Study) text() string {
 	if s.Summary != "" {
 		title += ": " + s.Summary
 	}
-	t.Paragraph(append([]string{title, s.Design()}, s.Inputs...)...)
+	head, verdict, inputs := []string{title, s.Design()}, s.Verdict(), s.Inputs
+	if s.Forecast == nil {
+		head, inputs = append(head, inputs...), nil
+	}
+	t.Paragraph(head...)
 	if s.Partial {
 		t.Paragraph("PARTIAL RESULT: the study was stopped early. The intervals hold for the runs made.")
 	}
-	t.Paragraph(s.Verdict()...)
 	tables, more := s.Tables()
+	if f := s.Forecast; f != nil {
+		t.Paragraph(f.Answer()...)
+		own, cut := f.tables(s.Details)
+		for _, table := range own {
+			t.Table(table)
+		}
+		verdict, more = append(verdict, f.SamplingError(s.Level)...), more || cut
+	}
+	t.Paragraph(verdict...)
 	for _, table := range tables {
 		t.Table(table)
 	}
 	for _, extra := range s.Extras {
 		t.Paragraph(extra.Lines...)
 	}
-	t.Paragraph(s.Remarks()...)
-	legend := "± is the half-width at " + Percent(s.Level)
+	t.Paragraph(slices.Concat(inputs, s.Remarks())...)
+	legend := "± is the half-width at " + Percent(s.Level) + ", for the estimate and not for single runs"
 	if len(s.Plugins) > 0 && (s.Settings == nil || slices.ContainsFunc(tables, func(t Table) bool { return slices.Contains(t[0], "factor") })) {
 		legend += "; factor is how many times smaller the variance is"
 	}

@@ -68,6 +68,9 @@ func (s Study) Verdict() []string {
 	}
 	for _, e := range aims {
 		lines = append(lines, s.answer(e))
+		if e.Kind == experiment.KindMean && s.Range != "" {
+			lines = append(lines, s.Range)
+		}
 	}
 	if len(focus) == 1 {
 		lines = append(lines, s.saving(focus[0])...)
@@ -87,6 +90,8 @@ func (s Study) answer(e experiment.Estimate) string {
 		return fmt.Sprintf("In %s of runs, %s is at most %s.", Percent(e.Q), e.Metric, s.amount(e))
 	case e.Kind == experiment.KindGradient:
 		return fmt.Sprintf("For each unit of %s, %s changes by %s.", e.Param, e.Metric, s.amount(e))
+	case e.Kind == experiment.KindMean:
+		return fmt.Sprintf("On average, %s is %s.", e.Metric, s.amount(e))
 	case e.Kind != experiment.KindDifference, e.Scenario == s.Scenarios[0]: // a difference within the base is of two columns
 		return fmt.Sprintf("%s is %s.", e.Metric, s.amount(e))
 	case e.Low == 0 && e.High == 0:
@@ -107,6 +112,9 @@ func (s Study) amount(e experiment.Estimate) string {
 		value = Rounded(e.Estimate, e.HalfWidth())
 	}
 	value = strings.TrimSpace(value + " " + s.MetricNamed(e.Metric).Unit)
+	if date := s.date(e); date != "" {
+		value += ", which is " + date
+	}
 	if e.Low == e.High || !finite(e.Low) && !finite(e.High) {
 		return value
 	}

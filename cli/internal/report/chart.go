@@ -23,6 +23,7 @@ type figure struct {
 	ID, Title, Caption string
 	Keys               []key
 	SVG                template.HTML
+	Wide               bool // it spans the page
 }
 
 // A key names a colour. Keys are set in HTML, where long names can wrap.
@@ -54,13 +55,13 @@ const (
 // A chart is a plot in the report's style, which skips what is not finite.
 type chart struct {
 	*plot.Plot
-	height vg.Length
-	grid   *plotter.Grid
-	drawn  bool
+	width, height vg.Length
+	grid          *plotter.Grid
+	drawn         bool
 }
 
 func newChart(xLabel, yLabel string) *chart {
-	c := &chart{Plot: plot.New(), height: chartHeight, grid: plotter.NewGrid()}
+	c := &chart{Plot: plot.New(), width: chartWidth, height: chartHeight, grid: plotter.NewGrid()}
 	c.BackgroundColor = nil
 	c.X.Label.Text, c.Y.Label.Text = shorten(xLabel, 2*mostLabel), shorten(yLabel, 3*mostLabel/2)
 	for _, axis := range []*plot.Axis{&c.X, &c.Y} {
@@ -157,14 +158,14 @@ func (c *chart) svg() template.HTML {
 	}
 	loosen(&c.X, 0.01)
 	loosen(&c.Y, 0.01)
-	canvas := vgsvg.New(chartWidth, c.height)
+	canvas := vgsvg.New(c.width, c.height)
 	c.Draw(draw.Crop(draw.New(canvas), 2, -6, 2, -4))
 	var b strings.Builder
 	_, _ = canvas.WriteTo(&b) // a strings.Builder cannot fail
 	_, body, _ := strings.Cut(b.String(), "<g ")
 	// The page's policy forbids style attributes. Quotes in text are escaped, so only real ones match.
 	body = regexp.MustCompile(`style="[^"]*"`).ReplaceAllStringFunc(body, presentation)
-	return template.HTML(fmt.Sprintf(`<svg viewBox="0 0 %d %g"><g %s`, chartWidth, float64(c.height), body))
+	return template.HTML(fmt.Sprintf(`<svg viewBox="0 0 %g %g"><g %s`, float64(c.width), float64(c.height), body))
 }
 
 // presentation turns a style attribute into presentation attributes, leaving the typeface to the page.

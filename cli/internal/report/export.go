@@ -34,12 +34,12 @@ func (p Page) Export(folder string) (err error) {
 	save := func(name string, write func(io.Writer) error) {
 		err = errors.Join(err, atomicfile.Write(filepath.Join(folder, name), write))
 	}
-	for _, f := range p.Figures {
+	for _, f := range slices.Concat(p.Figures, p.SamplingFigures) {
 		if f.SVG != "" {
 			save("figure-"+f.ID+".svg", f.writeAlone)
 		}
 	}
-	tables := map[string]output.Table{"parameters": p.Parameters, "methods": p.Methods()}
+	tables := map[string]output.Table{"parameters": p.Parameters, "methods": p.Methods(), "milestones": p.Milestones}
 	for i, t := range slices.Concat(p.Tables, p.MoreTables) {
 		tables[fmt.Sprint(i+1)] = t
 	}

@@ -41,12 +41,16 @@ type Page struct {
 	Answer                  []string // the first sentence is the headline
 	Findings, Warnings      []string
 	Figures                 []figure
-	Tables, MoreTables      []output.Table
-	Legend                  string
-	Glossary                [][2]string
-	Notes                   []string
-	Parameters              output.Table
-	methods                 output.Table
+	// A forecast has these, and its sampling error after them.
+	Milestones         output.Table
+	Sampling           []string
+	SamplingFigures    []figure
+	Tables, MoreTables []output.Table
+	Legend             string
+	Glossary           [][2]string
+	Notes              []string
+	Parameters         output.Table
+	methods            output.Table
 }
 
 // Write writes the page.
@@ -72,7 +76,8 @@ func (p Page) Write(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	p.Figures = slices.DeleteFunc(slices.Clone(p.Figures), func(f figure) bool { return f.SVG == "" })
+	isEmpty := func(f figure) bool { return f.SVG == "" }
+	p.Figures, p.SamplingFigures = slices.DeleteFunc(slices.Clone(p.Figures), isEmpty), slices.DeleteFunc(slices.Clone(p.SamplingFigures), isEmpty)
 	return t.Execute(w, p)
 }
 

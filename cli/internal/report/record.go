@@ -12,7 +12,7 @@ import (
 
 // KeptRuns is how many runs of a scenario are kept. The first are as fair a
 // sample as any, and enough to draw a distribution to within a line's width.
-const KeptRuns = 20_000
+const KeptRuns = output.ForecastRuns
 
 // A Record keeps what the figures need of a study, in memory that does not grow with its runs.
 type Record struct {

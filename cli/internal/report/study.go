@@ -19,8 +19,13 @@ import (
 func (r *Record) Page(s output.Study) Page {
 	p := studyPage(s)
 	p.methods = methods(s)
-	intervals, own := []figure{scenarioFigure(s), differenceFigure(s)}, slices.Concat([]figure{r.levelFigure(s)}, seriesFigures(s), r.insideFigures(s))
 	convergence := convergenceFigure(s, r.trail, r.last, r.factor)
+	if s.Forecast != nil {
+		p.arrangeForecast(s, []figure{scenarioFigure(s), r.pairedFigure(s), convergence})
+		p.Figures = append(p.Figures, r.insideFigures(s)...)
+		return p
+	}
+	intervals, own := []figure{scenarioFigure(s), differenceFigure(s)}, slices.Concat([]figure{r.levelFigure(s)}, seriesFigures(s), r.insideFigures(s))
 	if len(s.Scenarios) == 1 { // one interval adds little to the answer
 		p.Figures = slices.Concat(own, []figure{r.runsFigure(s), convergence}, intervals)
 	} else {
@@ -42,7 +47,7 @@ func studyPage(s output.Study) Page {
 	p := Page{
 		Title: s.Model, Subtitle: s.Summary, Method: s.Design(), Answer: s.Verdict(), Warnings: s.Warnings,
 		Notes: slices.Concat(s.Inputs, s.Remarks()), Parameters: parameters(s),
-		Legend: "± is the half-width of the " + output.Percent(s.Level) + " confidence interval.",
+		Legend: "± is the half-width of the " + output.Percent(s.Level) + " confidence interval: the error of the estimate, not the range of single runs.",
 	}
 	if len(p.Answer) == 0 {
 		s.Aims = s.Aims[:min(len(s.Aims), 3)]
@@ -153,7 +158,7 @@ func differenceFigure(s output.Study) figure {
 }
 
 func intervalCaption(s output.Study) string {
-	return fmt.Sprintf("Each bar is a %s confidence interval.", output.Percent(s.Level))
+	return fmt.Sprintf("Each bar is a %s confidence interval of the average, not the range of single runs.", output.Percent(s.Level))
 }
 
 func differenceCaption(s output.Study) string {
