@@ -16,6 +16,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/desrun/desrun/bench/internal/cputime"
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/vr"
@@ -52,12 +53,12 @@ func main() {
 
 // timed runs a study, and returns its processor time for each run, pilots and fitting included.
 func timed(study experiment.Study) (*experiment.Result, float64, error) {
-	start := cpuSeconds()
+	start := cputime.Seconds()
 	r, err := experiment.Run(context.Background(), study)
 	if err != nil {
 		return nil, 0, err
 	}
-	return r, (cpuSeconds() - start) / r.Work, nil
+	return r, (cputime.Seconds() - start) / r.Work, nil
 }
 
 func measure(study experiment.Study, name string, seeds int, reference int64, each bool) error {
