@@ -117,7 +117,7 @@ func (s *simulation) openLong(study *experiment.Study) (err error) {
 	if err := s.checkLong(); err != nil {
 		return err
 	}
-	for _, data := range s.input.Files {
+	for _, data := range s.input.Stored() {
 		study.Inputs = append(study.Inputs, data)
 	}
 	if s.long.slurm > 0 {
@@ -199,7 +199,7 @@ func (s *simulation) runShard(ctx context.Context) error {
 	}
 	var memo []byte
 	if s.long.shard.i == 1 { // every merge needs that shard, so the others need not repeat it
-		memo = s.storedCommand(s.input.Files).encode()
+		memo = s.storedCommand(s.input.Stored()).encode()
 	}
 	write := func(w io.Writer) error { return part.Encode(w, memo) }
 	if err := s.try(ctx, s.long.outFile, write); err != nil {

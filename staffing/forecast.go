@@ -34,7 +34,14 @@ func newForecast(m callcenter.Model, o Options) (*forecast, error) {
 		return nil, err
 	}
 	f := &forecast{names: m.PeriodNames(), notes: spec.Notes, warnings: spec.Warnings}
-	f.file = planfile.Plan{Start: m.Start, Period: m.Period, Threshold: m.Threshold, Target: o.Target, Shrinkage: o.Shrinkage}
+	f.file = planfile.Plan{
+		Start: m.Start, Period: m.Period, Threshold: m.Threshold, Target: o.Target, Shrinkage: o.Shrinkage,
+		MaxOccupancy: o.MaxOccupancy, MaxASA: o.MaxMeanWait,
+	}
+	if m.Concurrency > 1 {
+		f.file.Concurrency = m.Concurrency
+		f.notes = append(f.notes, fmt.Sprintf("an agent handles %v contacts at a time, and occupancy is the share of those slots in use", m.Concurrency))
+	}
 	for i := range f.names {
 		calls := inPeriod(m.Calls, i)
 		f.calls += calls * m.Busyness.Mean()
@@ -98,12 +105,13 @@ func (f *forecast) readBack(want callcenter.Model) error {
 	_, wanted := want.Params()
 	f.changes = nil
 	for i, p := range wanted {
-		if slices.Contains([]string{"service", "patience", "balk", "busyness", "threshold"}, p.Name) && p.String() != have[i].String() {
+		if slices.Contains([]string{"service", "patience", "balk", "busyness", "threshold", "lead_in", "retry", "retry_delay"}, p.Name) && p.String() != have[i].String() {
 			f.changes = append(f.changes, p.Name+"="+p.String())
 		}
 	}
 	m := &f.model
 	m.Service, m.Patience, m.Balk, m.Busyness, m.Threshold = want.Service, want.Patience, want.Balk, want.Busyness, want.Threshold
+	m.LeadIn, m.Retry, m.RetryDelay = want.LeadIn, want.Retry, want.RetryDelay
 	return nil
 }
 
@@ -123,6 +131,11 @@ func (f *forecast) queue(i int) erlang.Queue {
 	return erlang.Queue{Rate: m.Calls[i] * m.Busyness.Mean() / m.Period, Service: f.file.AHT[i], Threshold: m.Threshold}
 }
 
+// agentsFor returns the fewest agents who handle that many contacts at a time.
+func (f *forecast) agentsFor(slots int) int {
+	return int(math.Ceil(float64(slots)/f.model.Concurrency - 1e-10))
+}
+
 // erlangC returns the usual plan: the fewest agents that reach the targets in each period alone.
 func (f *forecast) erlangC(o Options) []int {
 	agents := f.floors(0, o.MaxOccupancy)
@@ -134,7 +147,7 @@ func (f *forecast) erlangC(o Options) []int {
 				n++
 			}
 		}
-		agents[i] = max(agents[i], n)
+		agents[i] = max(agents[i], f.agentsFor(n))
 	}
 	return agents
 }
@@ -148,7 +161,7 @@ func (f *forecast) erlangA(target, scale float64) []int {
 		if f.model.Patience != nil {
 			q.Patience = f.model.Patience.Mean()
 		}
-		agents[i] = q.Agents(target)
+		agents[i] = f.agentsFor(q.Agents(target))
 	}
 	return agents
 }
@@ -162,10 +175,11 @@ func (f *forecast) floors(target, occupancy float64) []int {
 		q := f.queue(i)
 		// Calls that are long for the period put part of their load on later ones.
 		load := q.Rate * q.Service * -math.Expm1(-f.model.Period/q.Service)
-		agents[i] = int(math.Ceil(target * load))
+		slots := int(math.Ceil(target * load))
 		if occupancy > 0 {
-			agents[i] = max(agents[i], int(math.Ceil(q.Rate*q.Service/occupancy-1e-9)))
+			slots = max(slots, int(math.Ceil(q.Rate*q.Service/occupancy-1e-9)))
 		}
+		agents[i] = f.agentsFor(slots)
 	}
 	return agents
 }

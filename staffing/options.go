@@ -41,7 +41,7 @@ const (
 	minOccupancy  = 0.01
 )
 
-// ReadOptions returns the Target and Shrinkage that a call centre's file states.
+// ReadOptions returns the Target, Shrinkage, MaxOccupancy and MaxMeanWait that a call centre's file states.
 // What it leaves out is 0. It returns an error if the file seems to hold one in a
 // form that is not read, unless file.Columns leaves that role unfilled.
 func ReadOptions(file model.File) (Options, error) {
@@ -49,7 +49,23 @@ func ReadOptions(file model.File) (Options, error) {
 	if err != nil {
 		return Options{}, err
 	}
-	return Options{Target: plan.Target, Shrinkage: plan.Shrinkage}, cmp.Or(plan.Missed["target"], plan.Missed["shrinkage"])
+	return Options{Target: plan.Target, Shrinkage: plan.Shrinkage, MaxOccupancy: plan.MaxOccupancy, MaxMeanWait: plan.MaxASA},
+		cmp.Or(plan.Missed["target"], plan.Missed["shrinkage"])
+}
+
+// ReadDays returns the days of a call centre's file that need a plan each, as values of the
+// model's parameter "day": the weekdays of a history, or the dates of a forecast. Closed days are left out.
+func ReadDays(file model.File) ([]string, error) {
+	f, err := planfile.Open(table.Source(file))
+	if err != nil {
+		return nil, err
+	}
+	days, _, _, err := f.DayNames("")
+	var choices []string
+	for _, d := range days {
+		choices = append(choices, d.Choice)
+	}
+	return choices, err
 }
 
 func (o Options) check() error {

@@ -224,6 +224,18 @@ func moved(agents []int, moves []move) []int {
 	return agents
 }
 
+// neighbours returns n periods from first on, less those outside the day. If the centre
+// never closes, they go on through midnight where no other move of a probe claims them.
+func (s *search) neighbours(first, n int) (periods []int) {
+	all := s.periods()
+	for i := first; i < first+n; i++ {
+		if i >= 0 && i < all || s.model.LeadIn > 0 && all%n == 0 {
+			periods = append(periods, (i+all)%all)
+		}
+	}
+	return periods
+}
+
 // probe returns the moves by step that the floors and the periods' limits allow, best first.
 //
 // A period's agents matter mostly to its own calls and its neighbours'. So one
@@ -247,7 +259,7 @@ func (s *search) probe(ctx context.Context, t *trial, step int) ([]move, error) 
 		}
 		for _, m := range moves {
 			allowed := true
-			for i := max(0, m.period-before); i < min(len(t.agents), m.period-before+stride); i++ {
+			for _, i := range s.neighbours(m.period-before, stride) {
 				m.effect = m.effect.plus(probed.periods[i].minus(t.periods[i]))
 				allowed = allowed && (step > 0 || !s.limits.failsIn(i, probed.periods[i]))
 			}

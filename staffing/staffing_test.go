@@ -215,3 +215,22 @@ func BenchmarkDefaultDay(b *testing.B) {
 		must(Run(b.Context(), callcenter.Default(), Options{Target: 0.8}))
 	}
 }
+
+func TestSpeedOfAnswerAndOccupancy(t *testing.T) {
+	// By Erlang C, 10 erlangs of 180 s calls wait 40 s with 12 agents, 17 s with 13 and 7.8 s with 14.
+	m := load("calls,minutes,aht\n100,30,180\n", "lead_in=3600")
+	for want, o := range map[int]Options{12: {MaxMeanWait: 60}, 13: {MaxMeanWait: 25}, 14: {MaxMeanWait: 60, Target: 0.85}, 20: {MaxOccupancy: 0.5}} {
+		o.Reps = 500
+		if r := staff(t, m, o); r.Plan.Periods[0].Agents != want || r.ErlangC.Periods[0].Agents != want || !r.Plan.Meets {
+			t.Errorf("%+v needs %v, and by Erlang C %v", o, agentsOf(r.Plan), agentsOf(r.ErlangC))
+		}
+	}
+}
+
+func TestReadDays(t *testing.T) {
+	file := model.File{Name: "week.csv", Data: []byte("start,Mon,Tue,Sun\n09:00,5,7,0\n10:00,6,8,0\n")}
+	days := must(ReadDays(file))
+	if !slices.Equal(days, []string{"Mon", "Tue"}) || !slices.Equal(load(string(file.Data), "day="+days[1]).Calls, []float64{7, 8}) {
+		t.Errorf("got %q", days)
+	}
+}

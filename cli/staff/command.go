@@ -24,6 +24,7 @@ type command struct {
 	set                                         []string
 	target, periodTarget, maxAbandon, shrinkage flagvalue.Share
 	queueTarget, maxOccupancy                   flagvalue.Share
+	eachQueue                                   bool
 	maxASA                                      float64
 	level                                       flagvalue.Share
 	reps                                        flagvalue.Count
@@ -49,6 +50,7 @@ func Command() *cobra.Command {
 	f.Var(&c.maxOccupancy, "max-occupancy", "the largest `SHARE` of a period that agents may spend on calls (default: the file's)")
 	f.Float64Var(&c.maxASA, "max-asa", 0, "the longest average speed of answer, in `SECONDS` (default: the file's)")
 	f.Var(&c.shrinkage, "shrinkage", "the `SHARE` of paid time not spent on duty (default: the file's, or 0)")
+	f.BoolVar(&c.eachQueue, "each-queue", false, "give each queue of the file agents of its own (default: pool them)")
 	f.StringVar(&c.out, "out", "", "write the plan to the CSV `FILE`")
 	f.StringArrayVar(&c.set, "set", nil, "change a parameter of the call centre, as `K=V`; repeatable")
 	c.input.Bind(f)

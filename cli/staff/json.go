@@ -21,6 +21,10 @@ type jsonResult struct {
 	Target       float64       `json:"target"`
 	PeriodTarget output.Number `json:"period_target"`
 	MaxAbandon   output.Number `json:"max_abandon"`
+	QueueTarget  float64       `json:"queue_target,omitempty"`
+	MaxOccupancy float64       `json:"max_occupancy,omitempty"`
+	MaxASA       float64       `json:"max_asa,omitempty"`
+	Concurrency  float64       `json:"concurrency,omitempty"`
 	Shrinkage    float64       `json:"shrinkage"`
 	Threshold    float64       `json:"threshold"`
 	Period       float64       `json:"period"`
@@ -44,6 +48,7 @@ type jsonPlan struct {
 	ServiceLevel  jsonInterval   `json:"service_level"`
 	AbandonRate   jsonInterval   `json:"abandon_rate"`
 	MeanWait      jsonInterval   `json:"mean_wait"`
+	ASA           *jsonInterval  `json:"asa,omitempty"`
 	Occupancy     jsonInterval   `json:"occupancy"`
 	ByPeriod      []jsonInterval `json:"service_level_by_period"`
 }
@@ -55,21 +60,31 @@ type jsonInterval struct {
 	High     output.Number `json:"high"`
 }
 
-// writeJSON writes the result for programs. What is unknown or not asked for is null.
-func (r result) writeJSON(w io.Writer) error {
+// writeJSON writes the result for programs. What is unknown or not asked for is null, or absent.
+func (r result) writeJSON(w io.Writer) error { return output.WriteJSON(w, r.json()) }
+
+func (r result) json() jsonResult {
 	o := r.Options
 	var starts []string
 	var calls []float64
 	for _, period := range r.Plan.Periods {
 		starts, calls = append(starts, period.Name), append(calls, period.Calls)
 	}
-	return output.WriteJSON(w, jsonResult{
+	j := jsonResult{
 		Format: jsonFormat, Model: "callcenter", Seed: o.Seed, Level: o.Level, Reps: o.Reps,
 		Target: o.Target, PeriodTarget: ifAsked(o.PeriodTarget), MaxAbandon: ifAsked(o.MaxAbandon),
 		Shrinkage: o.Shrinkage, Threshold: r.Model.Threshold, Period: r.Model.Period, Starts: starts, Calls: calls,
 		Plan: planJSON(r.Plan), ErlangC: planJSON(r.ErlangC), Reproduce: r.args(),
 		Set: append([]string{}, r.Changes...), Notes: append([]string{}, r.Notes...), Warnings: append([]string{}, r.Warnings...),
-	})
+		QueueTarget: o.QueueTarget, MaxOccupancy: o.MaxOccupancy, MaxASA: o.MaxMeanWait,
+	}
+	if o.MaxMeanWait > 0 {
+		j.Plan.ASA, j.ErlangC.ASA = new(intervalJSON(r.Plan.SpeedOfAnswer)), new(intervalJSON(r.ErlangC.SpeedOfAnswer))
+	}
+	if r.Model.Concurrency > 1 {
+		j.Concurrency = r.Model.Concurrency
+	}
+	return j
 }
 
 func planJSON(p staffing.Plan) jsonPlan {

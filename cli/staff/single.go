@@ -1,58 +1,177 @@
 package staff
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/internal/planfile"
+	"github.com/desrun/desrun/internal/textutil"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/models/callcenter"
 	"github.com/desrun/desrun/staffing"
 )
 
-// singleQueue returns the planner for agents who all take the same calls.
+// maxPlans bounds the days times the queues of one command.
+const maxPlans = 2000
+
+// A task is one day of one queue, or of all pooled. A name is empty unless it tells tasks apart.
+type task struct {
+	day, queue string
+	centre     callcenter.Model
+	options    staffing.Options
+}
+
+// A workload is the tasks of a command, with what was said in choosing them.
+type workload struct {
+	tasks           []task
+	notes, warnings []string
+}
+
+// singleQueue returns the planner for agents who all take the same calls. It plans each day alone.
 func (c *command) singleQueue(cmd *cobra.Command, path string) (planner, error) {
-	centre, options, err := c.read(cmd, path)
+	work, err := exit.Promptly(cmd.Context(), func() (workload, error) { return c.read(cmd, path) })
 	return func(ctx context.Context) (answer, error) {
-		found, err := staffing.Run(ctx, centre, options)
-		return result{Result: found}, err
+		found := week{notes: work.notes, warnings: work.warnings}
+		for _, t := range work.tasks {
+			plan, err := staffing.Run(ctx, t.centre, t.options)
+			r := result{Result: plan, day: t.day, queue: t.queue}
+			if err != nil && len(work.tasks) > 1 {
+				err = fmt.Errorf("%s: %w", r.name(), err)
+			}
+			if err != nil {
+				return nil, err
+			}
+			found.days = append(found.days, r)
+		}
+		if len(found.days) > 1 {
+			return found, nil
+		}
+		r := result{Result: found.days[0].Result}
+		r.Notes, r.Warnings = slices.Concat(work.notes, r.Notes), slices.Concat(work.warnings, r.Warnings)
+		return r, nil
 	}, err
 }
 
-// read returns the call centre and the targets, from the flags or else from the file.
-func (c *command) read(cmd *cobra.Command, path string) (centre callcenter.Model, o staffing.Options, err error) {
-	m, err := exit.Promptly(cmd.Context(), func() (model.Model, error) { return c.input.Model(callcenter.Default(), path, c.set) })
+// read returns the days and queues to plan, with their targets from the flags or else from the file.
+func (c *command) read(cmd *cobra.Command, path string) (work workload, err error) {
+	base, err := c.input.Model(callcenter.Default(), path, nil)
 	if err != nil {
-		return centre, o, err
+		return work, err
+	}
+	if path == "" {
+		centre, err := c.changed(base, c.set)
+		return workload{tasks: []task{{centre: centre, options: c.withFlags(cmd, staffing.Options{})}}}, err
+	}
+	src, err := c.input.Source(path)
+	if err != nil {
+		return work, err
+	}
+	file, err := planfile.Open(src)
+	if err != nil {
+		return work, err
+	}
+	day, changes := takeChoice(c.set, "day")
+	queue, changes := takeChoice(changes, "queue")
+	var days []planfile.Day
+	if days, work.notes, work.warnings, err = file.DayNames(day); err != nil {
+		return work, err
+	}
+	queues := []string{queue}
+	switch {
+	case queue == "all":
+		queues[0] = ""
+		if c.queueTarget.Value > 0 && len(file.Queues()) > 1 {
+			return work, errors.New("--queue-target needs the queues apart, so leave out --set queue=all; for pooled queues, --period-target holds for each")
+		}
+	case queue == "" && len(file.Queues()) > 1 && (c.eachQueue || c.queueTarget.Value > 0):
+		queues = file.Queues()
+		work.notes = append(work.notes, "planned each queue with agents of its own; without --each-queue and --queue-target they are pooled")
+	}
+	if len(days)*len(queues) > maxPlans {
+		return work, fmt.Errorf("%d days of %d queues are over the limit of %d plans; choose some with --where", len(days), len(queues), maxPlans)
+	}
+	for _, d := range days {
+		for _, queue := range queues {
+			plan, err := file.Plan(d.Choice, queue)
+			if err != nil {
+				return work, err
+			}
+			if len(queues) > 1 && slices.Max(plan.Calls) == 0 {
+				continue
+			}
+			var t task
+			if t.options, err = c.optionsFor(cmd, plan); err != nil {
+				return work, err
+			}
+			// A semicolon would end the change, and punctuation does not count in a queue's name.
+			choices := []string{"day=" + d.Choice, "queue=" + cmp.Or(strings.ReplaceAll(queue, ";", " "), "all")}
+			if t.centre, err = c.changed(base, append(choices, changes...)); err != nil {
+				return work, err
+			}
+			if len(days) > 1 {
+				t.day = d.Name
+			}
+			if len(queues) > 1 {
+				t.queue = queue
+			}
+			work.tasks = append(work.tasks, t)
+		}
+	}
+	if work.tasks == nil {
+		return work, fmt.Errorf("%s: there are no calls to plan for", src.Label())
+	}
+	return work, nil
+}
+
+// takeChoice returns the last value that the changes give a parameter, and the other changes.
+func takeChoice(changes []string, name string) (value string, others []string) {
+	choice := regexp.MustCompile(`(?:^|;)\s*` + name + `\s*=([^;]*)`)
+	for _, change := range changes {
+		for _, m := range choice.FindAllStringSubmatch(change, -1) {
+			value = strings.TrimSpace(m[1])
+		}
+		if rest := strings.Trim(choice.ReplaceAllString(change, ""), "; "); rest != "" {
+			others = append(others, rest)
+		}
+	}
+	return value, others
+}
+
+func (c *command) changed(base model.Model, changes []string) (callcenter.Model, error) {
+	m, err := c.input.Change(base, changes...)
+	if err != nil {
+		return callcenter.Model{}, err
 	}
 	switch m := m.(type) {
 	case callcenter.Model:
-		centre = m
+		return m, nil
 	case *callcenter.Model:
-		centre = *m
-	default:
-		return centre, o, fmt.Errorf("the call centre became a %T", m)
+		return *m, nil
 	}
-	if path != "" {
-		src, err := c.input.Source(path)
-		if err != nil {
-			return centre, o, err
-		}
-		for _, role := range []string{"target", "shrinkage"} {
-			if cmd.Flags().Changed(role) {
-				src.Columns[role] = ""
-			}
-		}
-		if o, err = staffing.ReadOptions(model.File(src)); err != nil {
-			return centre, o, err
-		}
-	}
-	return centre, c.withFlags(cmd, o), nil
+	return callcenter.Model{}, fmt.Errorf("the call centre became a %T", m)
 }
+
+// optionsFor refuses a file that seems to hold a target in a form that is not read, unless a flag gives it.
+func (c *command) optionsFor(cmd *cobra.Command, plan planfile.Plan) (staffing.Options, error) {
+	for _, role := range []string{"target", "shrinkage"} {
+		if err := plan.Missed[role]; err != nil && !cmd.Flags().Changed(role) {
+			return staffing.Options{}, err
+		}
+	}
+	return c.withFlags(cmd, staffing.Options{Target: plan.Target, Shrinkage: plan.Shrinkage, MaxOccupancy: plan.MaxOccupancy, MaxMeanWait: plan.MaxASA}), nil
+}
+
+// name tells a result from the others of a week.
+func (r result) name() string { return textutil.Printable(r.day + " " + r.queue) }
 
 func (r result) write(w io.Writer, format string, s setting) error {
 	r.program, r.file = s.program, s.file

@@ -11,6 +11,7 @@ import (
 
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/cli/internal/shell"
+	"github.com/desrun/desrun/internal/planfile"
 	"github.com/desrun/desrun/internal/textutil"
 	"github.com/desrun/desrun/staffing"
 	"github.com/desrun/desrun/stats"
@@ -21,6 +22,8 @@ type result struct {
 	*staffing.Result
 	program string
 	file    string // where the plan was saved, if it was
+
+	day, queue string // that tell it from the other plans of a week
 }
 
 // args returns the arguments of the command that repeats the plan's figures.
@@ -30,6 +33,12 @@ func (r result) args() []string {
 		file = "./" + file
 	}
 	args := []string{"callcenter", file}
+	if r.day != "" {
+		args = append(args, "--where", "day="+planfile.AsText(r.day))
+	}
+	if r.queue != "" {
+		args = append(args, "--where", "queue="+planfile.AsText(r.queue))
+	}
 	for _, change := range r.Changes {
 		args = append(args, "--set", change)
 	}
@@ -54,14 +63,18 @@ func (r result) writeText(w io.Writer) error {
 		b.WriteString("To repeat its figures:\n")
 	}
 	fmt.Fprintf(&b, "  %s %s\n", r.program, textutil.Printable(shell.Join(r.args()...)))
-	for _, note := range r.Notes {
-		fmt.Fprintf(&b, "note: %s\n", textutil.Printable(note))
-	}
-	for _, warning := range r.Warnings {
-		fmt.Fprintf(&b, "warning: %s\n", textutil.Printable(warning))
-	}
+	r.writeRemarks(&b)
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+func (r result) writeRemarks(b *strings.Builder) {
+	for _, note := range r.Notes {
+		fmt.Fprintf(b, "note: %s\n", textutil.Printable(note))
+	}
+	for _, warning := range r.Warnings {
+		fmt.Fprintf(b, "warning: %s\n", textutil.Printable(warning))
+	}
 }
 
 func (r result) targets() string {

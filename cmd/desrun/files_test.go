@@ -243,7 +243,7 @@ func TestPlanFilesAreAccountedFor(t *testing.T) {
 		{file: "day,start,calls,agents,aht\n1,9:00,20,5,270\n1,9:30,NA,5,\n2,9:00,20,5,270\n2,9:30,30,5,270\n", want: plan, warning: `"calls" has no value in row 3`},
 		{file: "day,start,calls,agents,aht\n1,9:00,0,5,270\n1,9:30,0,5,270\n2,9:00,20,5,270\n2,9:30,30,5,270\n", warning: "1 day with no calls"},
 		{file: "Interval,Mon,Tue,aht,agents\n9:00,10,30,270,5\n9:30,20,40,270,5\n", want: plan},
-		{file: "1772442070|1772442070.1|sales|NONE|ENTERQUEUE||5550100|1\n", refusal: "Asterisk"},
+		{file: "1772442070|1772442070.1|sales|NONE|ENTERQUEUE||5550100|1\n", flags: "--set|agents=1", want: "calls [1] of", warning: "no handle times"},
 	})
 	checkTexts(t, "staff", []fileCase{
 		{file: with("aht,Our goal", "270,90%"), refusal: "no column gives target"},

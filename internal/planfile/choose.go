@@ -45,7 +45,9 @@ func (f *File) choose(choice string) (selection, error) {
 		if s.remove(func(d *day) bool { return !d.matches(choice) }); len(s.days) == 0 {
 			return s, f.errorf("there is no day %s; choose from %s", textutil.Quote(choice), textutil.QuoteAll(dayNames(f.days)))
 		}
-		s.notef("chose %s, of %s", textutil.QuoteAll(dayNames(s.days)), textutil.Count(len(f.days), "day"))
+		if len(s.days) > 1 || s.days[0].name() != choice {
+			s.notef("chose %s, of %s", textutil.QuoteAll(dayNames(s.days)), textutil.Count(len(f.days), "day"))
+		}
 	}
 	s.dropClosedDays()
 	s.dropPartialDays()

@@ -65,7 +65,7 @@ var (
 
 	// Day-first and month-first layouts both match dates such as 01/02/2026.
 	dateLayouts = []string{
-		"2006 1 2", "20060102", "2 Jan 2006", "2 January 2006", "Jan 2 2006", "January 2 2006", "2 Jan 06",
+		"2006 1 2", "20060102", "060102", "2 Jan 2006", "2 January 2006", "Jan 2 2006", "January 2 2006", "2 Jan 06",
 		"2 1 2006", "1 2 2006", "2 1 06", "1 2 06",
 	}
 )

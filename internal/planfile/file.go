@@ -57,7 +57,13 @@ func addOnce(list *[]string, text string) {
 
 // Open reads a table of periods, a grid, a log of calls or the summary of a log.
 func Open(src table.Source) (*File, error) {
-	f, err := readTable(src)
+	var f *File
+	log, err := summarize(src)
+	if log != nil {
+		f = log.file(src.Label())
+	} else if err == nil {
+		f, err = readTable(src)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -44,7 +44,9 @@ func findGrid(src table.Source) *reader {
 	}{
 		{src, "start"}, {src, "date"}, {withColumn(src, "start", "1"), "start"}, {withColumn(src, "date", "1"), "date"},
 	} {
-		t, err := table.ReadBelow(try.src, headers.Grid(try.down), func(header []string) bool { return labelsOf(header, try.down).across != nothing })
+		t, err := table.ReadBelow(try.src, headers.Grid(try.down), func(header []string) bool {
+			return !strings.ContainsAny(header[0][:min(1, len(header[0]))], "0123456789") && labelsOf(header, try.down).across != nothing
+		})
 		if err != nil {
 			continue
 		}
@@ -107,12 +109,23 @@ func labelsOf(header []string, down string) gridLabels {
 				}
 			}
 		}
-		if found > 1 {
+		if found > 1 && (across != times || l.timesRise()) {
 			l.across = across
 			break
 		}
 	}
 	return l
+}
+
+// timesRise tells a header of times from a row of other numbers.
+func (l gridLabels) timesRise() bool {
+	var numbers []float64
+	for i, label := range l.labels {
+		if s, _ := parseStamp(label); l.roles[i] == "calls" && s.number {
+			numbers = append(numbers, s.time)
+		}
+	}
+	return numbers == nil || len(numbers) > 2 && slices.IsSorted(numbers) && len(slices.Compact(numbers)) == len(numbers)
 }
 
 const maxQueueColumns = 200
@@ -132,6 +145,9 @@ func splitHeader(text string) (label, role string) {
 }
 
 func isDayLabel(label string) bool {
+	if s, _ := parseStamp(label); !s.number && s.time > 0 {
+		return false
+	}
 	serial, err := strconv.ParseFloat(label, 64)
 	return labelWeekday(label) != noWeekday || len(datesOf(label)) > 0 || len(datesOf(label+" 2000")) > 0 && !isTimeLabel(label) ||
 		err == nil && serial >= firstSerial && serial < lastSerial

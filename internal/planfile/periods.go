@@ -185,6 +185,7 @@ func (r *reader) firstTime() float64 {
 
 // periodLength returns the stated length, or else the commonest step between starts.
 func (r *reader) periodLength(times []float64) (float64, error) {
+	r.releaseIfEmpty("length")
 	if c := r.Column("length"); c != nil {
 		return r.statedLength(c)
 	}
@@ -226,6 +227,7 @@ func (r *reader) statedLength(c *table.Column) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
+	lengths[0] = known(lengths...)
 	if c.Unit.Seconds() == 0 && lengths[0] <= 240 && r.file.steady && math.Mod(lengths[0], 15) == 0 {
 		r.Warnf("took column %s, which states no unit, to be in minutes; if it is not, put the unit in the header", c.Label())
 		for i := range lengths {

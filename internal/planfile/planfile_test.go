@@ -237,17 +237,21 @@ func FuzzRead(f *testing.F) {
 	f.Add("start,calls,period_minutes\n46090.5,1,30\n2026-03-10 12:30,2,30\n", "")
 	f.Fuzz(func(t *testing.T, text, day string) {
 		p, err := planfile.Read(tabletest.Text(text), day)
-		tabletest.CheckMessages(t, append(p.Notes, p.Warnings...), err)
-		if err != nil {
-			return
-		}
-		for _, x := range slices.Concat(p.Calls, p.AHT, []float64{p.Start, p.Period, p.Patience, p.Threshold, p.Target, p.Shrinkage, p.BusynessShape}) {
-			if !(x >= 0) || math.IsInf(x, 0) {
-				t.Fatalf("read %+v", p)
-			}
-		}
-		if p.Period == 0 || len(p.Calls) == 0 || slices.Contains(p.AHT, 0) {
-			t.Errorf("read %+v", p)
+		if tabletest.CheckMessages(t, nil, err); err == nil {
+			checkPlan(t, p)
 		}
 	})
+}
+
+func checkPlan(t *testing.T, p planfile.Plan) {
+	t.Helper()
+	tabletest.CheckMessages(t, append(p.Notes, p.Warnings...), nil)
+	for _, x := range slices.Concat(p.Calls, p.AHT, []float64{p.Start, p.Period, p.Patience, p.Threshold, p.Target, p.Shrinkage, p.BusynessShape, p.HandleCV}) {
+		if !(x >= 0) || math.IsInf(x, 0) {
+			t.Fatalf("read %+v", p)
+		}
+	}
+	if p.Period == 0 || len(p.Calls) == 0 || slices.Contains(p.AHT, 0) {
+		t.Errorf("read %+v", p)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -80,28 +81,43 @@ func readTable(src table.Source) (*File, error) {
 	for _, layout := range headers.Plans() {
 		t, err := table.Read(src, layout)
 		if err == nil {
-			f, err := newReader(src, t, list).read()
-			if err != nil && len(t.Rows) <= maxQueues { // the start may have been a length
-				if f, steadyErr := readSteady(src); steadyErr == nil {
-					return f, nil
-				}
-			}
-			return f, err
+			return readList(src, t)
 		}
 		if !table.IsNotFound(err) {
 			return nil, err
 		}
-		if first == nil {
-			first = err
-			if r := findGrid(src); r != nil {
-				return r.read()
-			}
-		}
+		first = cmp.Or(first, err)
+	}
+	if r := findGrid(src); r != nil {
+		return r.read()
 	}
 	if f, err := readSteady(src); !table.IsNotFound(err) {
 		return f, err
 	}
+	if rowOfData.MatchString(strings.TrimPrefix(first.Error(), src.Label())) { // it may be a caller's
+		first = fmt.Errorf("%s: no header was found that has start and calls, or for a log of calls their start; "+
+			"if there is no header, give each column by its number, as in --column start=1 --column calls=2, or for a log --column start=1 --column talk=2", src.Label())
+	}
 	return nil, first
+}
+
+// rowOfData finds a time, a long number or an address among the cells that an error quotes.
+var rowOfData = regexp.MustCompile(`\d:\d\d|\d{3}\D?\d{3}|@`)
+
+// readList reads a table that seems to have a row for each period.
+func readList(src table.Source, t *table.Table) (*File, error) {
+	if src.Columns["calls"] == "" && t.Column("calls").Mentions("total average avg mean") { // perhaps of a grid's other columns
+		if r := findGrid(src); r != nil {
+			return r.read()
+		}
+	}
+	f, err := newReader(src, t, list).read()
+	if err != nil && len(t.Rows) <= maxQueues { // what passed for the start may be a length
+		if f, steadyErr := readSteady(src); steadyErr == nil {
+			return f, nil
+		}
+	}
+	return f, err
 }
 
 // readSteady reads a table that gives the calls in some length of time, and no time of day.
@@ -123,6 +139,7 @@ func newReader(src table.Source, t *table.Table, g grid) *reader {
 	if g.across == nothing && r.start != nil && r.start.Text(t.Rows[len(t.Rows)-1]) == "" {
 		t.SkipSum(t.Column("calls"))
 	}
+	r.skipAllQueues()
 	r.file.kind = r.kind(src.Name)
 	return r
 }
@@ -158,9 +175,6 @@ func (r *reader) read() (*File, error) {
 // kind looks for signs that the table is a history or a forecast.
 func (r *reader) kind(path string) kind {
 	calls, name := r.Column("calls"), textutil.Key(filepath.Base(path))
-	inName := func(words textutil.Words) bool {
-		return slices.ContainsFunc(strings.Fields(string(words)), func(word string) bool { return strings.Contains(name, word) })
-	}
 	switch {
 	case calls != nil && calls.Mentions(headers.Forecast):
 		return kind{reason: "its calls are headed " + calls.Label()}
@@ -168,9 +182,9 @@ func (r *reader) kind(path string) kind {
 		return kind{true, "its calls are headed " + calls.Label()}
 	case r.spare(headers.Answered+" "+headers.Abandoned, headers.OutcomeFiller) != nil:
 		return kind{true, "it has calls that were answered or abandoned"}
-	case inName(headers.History):
+	case containsAny(name, headers.History):
 		return kind{true, "its name says so"}
-	case inName(headers.Forecast):
+	case containsAny(name, headers.Forecast):
 		return kind{reason: "its name says so"}
 	}
 	return kind{}
@@ -184,6 +198,25 @@ func (r *reader) spare(names, filler textutil.Words) *table.Column {
 		}
 	}
 	return nil
+}
+
+// skipAllQueues removes the rows of a queue called "All", which would count the others twice.
+func (r *reader) skipAllQueues() {
+	const totals textutil.Words = "all allqueues allskills overall combined"
+	c := r.Column("queue")
+	if c == nil {
+		return
+	}
+	var kept []table.Row
+	for i, name := range c.Texts() {
+		if !totals.Has(textutil.Key(name)) {
+			kept = append(kept, r.Rows[i])
+		}
+	}
+	if skipped := len(r.Rows) - len(kept); skipped > 0 && kept != nil {
+		r.Warnf("left out %s whose queue seems to be the total of the others; if it is not, rename it", textutil.Count(skipped, "row"))
+		r.Rows = kept
+	}
 }
 
 func queueKey(name string) string { return cmp.Or(textutil.Key(name), name) }

@@ -1,12 +1,14 @@
 package planfile
 
 import (
+	"bytes"
 	"encoding/csv"
 	"errors"
 	"io"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Write writes p as CSV, from which [Read] gives back the periods and settings.
@@ -46,6 +48,58 @@ func Write(w io.Writer, p Plan) error {
 		constant(s.header, *s.field(&p))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// A Part is one plan among several, and a function that calls [Write] for it.
+type Part struct {
+	Day, Queue string
+	Write      func(io.Writer) error
+}
+
+// Join writes plans as one table, with columns for their days and queues. The rows of one are read as it alone would be.
+func Join(w io.Writer, parts []Part) error {
+	var header []string
+	var all []map[string]string
+	for _, part := range parts {
+		var text bytes.Buffer
+		if err := part.Write(&text); err != nil {
+			return err
+		}
+		rows, err := csv.NewReader(&text).ReadAll()
+		if err != nil {
+			return err
+		}
+		if at := slices.Index(rows[0], "aht"); at >= 0 {
+			rows[0][at] = "aht_seconds"
+		}
+		names := append([]string{"day", "queue"}, rows[0]...)
+		for _, row := range rows[1:] {
+			cells := map[string]string{}
+			for j, text := range append([]string{AsText(part.Day), AsText(part.Queue)}, row...) {
+				if cells[names[j]] = text; text != "" && !slices.Contains(header, names[j]) {
+					header = append(header, names[j])
+				}
+			}
+			all = append(all, cells)
+		}
+	}
+	rows := [][]string{header}
+	for _, cells := range all {
+		row := make([]string, len(header))
+		for j, name := range header {
+			row[j] = cells[name]
+		}
+		rows = append(rows, row)
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// AsText returns a name as [Join] writes it, so that no spreadsheet takes it for a formula.
+func AsText(name string) string {
+	if name != "" && strings.ContainsAny(name[:1], "=+-@") {
+		return "'" + name
+	}
+	return name
 }
 
 func number(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }

@@ -22,7 +22,7 @@ var allowed = map[string]string{
 	"randstream":          "dist",
 	"model":               "dist randstream",
 	"model/modeltest":     "dist randstream model",
-	"models":              "dist randstream model des",
+	"models":              "dist dist/fit randstream model des",
 	"experiment":          "dist randstream model stats",
 	"experiment/coverage": "dist randstream model stats experiment",
 	"vr":                  "dist randstream model stats experiment",
@@ -30,7 +30,7 @@ var allowed = map[string]string{
 	"uncertainty":         "dist dist/fit randstream model stats experiment vr",
 	"optimize":            "dist randstream model stats experiment vr",
 	"sensitivity":         "dist randstream model stats",
-	"staffing":            "dist randstream model stats experiment vr des models/callcenter",
+	"staffing":            "dist dist/fit randstream model stats experiment vr des models/callcenter",
 	"cli/staff":           "dist dist/fit randstream model stats experiment vr des models/callcenter staffing",
 	"cli":                 "dist dist/fit randstream model stats model/modeltest experiment vr analysis uncertainty optimize sensitivity des",
 }

@@ -17,6 +17,9 @@ type NoColumnError struct {
 	Column string
 }
 
+// NoColumn returns the error for a file that has no such column.
+func NoColumn(err error, column string) error { return &NoColumnError{err, column} }
+
 // ignored returns the headers that the user wants left out.
 func (t *Table) ignored() []string {
 	roles := roleNames(t.layout)

@@ -43,7 +43,7 @@ var textFormats = []struct {
 	{regexp.MustCompile(`(?is)^\s*(<\?xml.*)?<(!doctype html|html|table)\b`), "a web page (HTML), whatever its name; open it in a spreadsheet and " + exportTable},
 	{regexp.MustCompile(`^\s*<\?xml`), "XML; " + exportTable},
 	{regexp.MustCompile(`^\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])`), "JSON; " + exportTable},
-	{regexp.MustCompile(`^\d{9,10}(\.\d+)?\|[^|\n]*\|[^|\n]*\|[^|\n]*\|[A-Z]+\|`), "an Asterisk queue_log, which is not read; give a table of calls by period"},
+	{regexp.MustCompile(`^\d{9,10}(\.\d+)?\|[^|\n]*\|[^|\n]*\|[^|\n]*\|[A-Z]+\|`), "an Asterisk queue_log, which only the call-centre models read"},
 }
 
 // archiveFormats are zip archives that are no xlsx workbook, by a part that each has.

@@ -43,7 +43,7 @@ func (t *Table) findHeader(top []Row) error {
 		if cells += len(row.cells); cells > 2*maxColumns { // enough for titles above the widest header
 			break
 		}
-		if t.isHeader != nil && !t.isHeader(row.filled()) {
+		if t.isHeader != nil && !t.isHeader(row.texts()) {
 			nearest = closerMatch(nearest, &headerError{error: t.Errorf("no row is the header")})
 			continue
 		}

@@ -19,6 +19,7 @@ type Table struct {
 	layout   headers.Layout
 	chosen   map[string]string // as Source.Columns
 	isHeader func([]string) bool
+	topOnly  bool // the rows below the first are not read
 	name     string
 	sep      byte
 	sheet    sheet // of a workbook
@@ -119,6 +120,9 @@ func (t *Table) fill(rows func(limit int) ([]Row, error)) error {
 	if err := t.findHeader(top); err != nil {
 		return err
 	}
+	if t.topOnly {
+		return t.keepData(top)
+	}
 	all, err := rows(math.MaxInt)
 	if err != nil {
 		return fmt.Errorf("%s, %w", t.name, err)
@@ -154,6 +158,14 @@ func addOnce(list *[]string, format string, args ...any) {
 
 // Notes returns the columns used, then the other decisions.
 func (t *Table) Notes() []string {
+	if len(t.used) == 0 {
+		return t.notes
+	}
+	return append([]string{t.ColumnsUsed()}, t.notes...)
+}
+
+// ColumnsUsed says which column has each role.
+func (t *Table) ColumnsUsed() string {
 	var parts []string
 	for _, c := range t.used {
 		switch c.Header {
@@ -165,10 +177,7 @@ func (t *Table) Notes() []string {
 			parts = append(parts, c.role.Name+" from "+c.Label())
 		}
 	}
-	if len(parts) == 0 {
-		return t.notes
-	}
-	return append([]string{"columns used: " + strings.Join(parts, ", ")}, t.notes...)
+	return "columns used: " + strings.Join(parts, ", ")
 }
 
 // Errorf returns an error about the whole table.
@@ -184,6 +193,14 @@ func (r Row) raw(i int) string {
 }
 
 func (r Row) text(i int) string { return textutil.Printable(r.raw(i)) }
+
+func (r Row) texts() []string {
+	texts := make([]string, len(r.cells))
+	for i := range texts {
+		texts[i] = r.text(i)
+	}
+	return texts
+}
 
 // filled returns the cells that are not blank.
 func (r Row) filled() []string {

@@ -75,7 +75,7 @@ func (s steady) outputsAt(busyness float64) (out [steadyOutputs]float64) {
 		}
 	}
 	service := s.Service.Mean()
-	for _, p := range s.periods {
+	for _, p := range s.periods[s.lead:] {
 		calls := busyness * p.calls
 		q.Rate, q.Service = calls/s.Period, service*p.factor
 		state := q.With(p.agents)

@@ -10,13 +10,14 @@ import (
 
 // Limits, well above real use.
 const (
-	maxPeriods   = 10_000
-	maxAgents    = 1_000_000
-	maxCalls     = 1e7 // expected in a day
-	maxCallsOnce = 1e8 // expected in one day, given its busyness
-	maxSeconds   = 1e12
-	minPeriod    = 1e-6
-	maxFactor    = 1e6
+	maxPeriods     = 10_000
+	maxAgents      = 1_000_000
+	maxCalls       = 1e7 // expected in a day
+	maxCallsOnce   = 1e8 // expected in one day, given its busyness
+	maxSeconds     = 1e12
+	minPeriod      = 1e-6
+	maxConcurrency = 100
+	maxFactor      = 1e6
 	// A normal distribution is a fair model of a time while few of its draws are negative.
 	maxNegative = 0.01
 )
@@ -39,6 +40,10 @@ func (m Model) check() error {
 		checkDist("busyness", m.Busyness),
 		checkRange("threshold", m.Threshold, 0, maxSeconds),
 		checkRange("start", m.Start, 0, maxSeconds),
+		checkRange("lead_in", m.LeadIn, 0, maxPeriods*m.Period),
+		checkRange("concurrency", m.Concurrency, 1, maxConcurrency),
+		checkRange("retry", m.Retry, 0, maxRetry),
+		checkDist("retry_delay", m.RetryDelay),
 	}
 	if m.Patience != nil {
 		checks = append(checks, checkDist("patience", m.Patience))
@@ -93,7 +98,7 @@ func (c *centre) checkDay() error {
 		return errors.New("calls and busyness give a day without calls, which has nothing to measure")
 	case calls > maxCalls:
 		return fmt.Errorf("calls and busyness give %.3g calls a day, and the limit is %g; simulate a shorter day more often", calls, maxCalls)
-	case c.periods[len(c.periods)-1].agents == 0 && c.Patience == nil && c.Balk < 1:
+	case c.afterClosing() == 0 && c.Patience == nil && c.Balk < 1:
 		return errors.New("the day may never end: the last period has no agents to clear the queue, and callers never hang up; " +
 			"give it an agent, or set patience")
 	}
@@ -109,6 +114,9 @@ func (c *centre) warnings() []string {
 		if p.d != nil && negativeShare(p.d) > 1e-6 {
 			warnings = append(warnings, fmt.Sprintf("%s is negative in %.2g%% of draws, which count as 0", p.name, 100*negativeShare(p.d)))
 		}
+	}
+	if c.Retry > 0 && c.Patience == nil && c.Balk == 0 {
+		warnings = append(warnings, "callers never hang up in this model, so none retries; set patience")
 	}
 	return warnings
 }

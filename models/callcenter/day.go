@@ -15,7 +15,7 @@ import (
 // A call is one caller, with everything that was drawn for it.
 type call struct {
 	arrived, service, patience float64
-	id, period                 int32
+	id, period                 int32 // the period is negative in the lead-in
 }
 
 // A day is one worker's simulator. Only what affects a caller is an event: an
@@ -37,16 +37,17 @@ type state struct {
 	path                      dist.Arrivals
 	out                       []float64
 	present                   *model.Run
-	watched                   bool          // the run has a trace, a view or a window
+	watched                   bool          // the run has a trace, a view, a window, a lead-in or retries
 	agents                    *des.Resource // nil unless the run is inspected
 	log                       *zerolog.Logger
 	traced, exposed           bool
 
 	nextID, head int
 	staffed      int
-	nextEnd      des.Timer // the end of a call that the queue waits for
-	current      int       // the period; len(periods) after closing
-	nextShift    float64   // when it ends
+	nextEnd      des.Timer           // the end of a call that the queue waits for
+	current      int                 // the period; len(periods) after closing
+	nextShift    float64             // when it ends
+	retries      map[int32]des.Timer // by call
 }
 
 func newDay() *day {
@@ -65,14 +66,14 @@ func (d *day) run(c *centre, r *model.Run) error {
 		return fmt.Errorf("a busyness of %.3g gives %.3g calls in one day, and the limit is %g; truncate busyness", busyness, calls, maxCallsOnce)
 	}
 	r.Attach(d.sim)
-	out := r.Outputs()[:perDay+perPeriod*len(c.periods)] // a model that calls this one may have more
+	out := r.Outputs()[:perDay+perPeriod*len(c.names)] // a model that calls this one may have more
 	clear(out)
 	d.queue, d.ends = d.queue[:0], d.ends[:0]
 	d.state = state{
 		centre: c, path: c.arrivals.Start(busyness), out: out, log: r.Log(), traced: r.Traced(), current: -1,
 		gaps: streams.At(arrivalStream), services: streams.At(serviceStream), patiences: streams.At(patienceStream),
 	}
-	d.present, d.watched = r, d.traced || r.Observed() || r.Inspected() || c.from > 0 || c.to < math.Inf(1)
+	d.present, d.watched = r, d.traced || r.Observed() || r.Inspected() || c.from > 0 || c.to < math.Inf(1) || c.Retry > 0
 	if r.Inspected() {
 		d.showAgents()
 	}
@@ -107,7 +108,7 @@ func (d *day) arrive() {
 		d.ends.dropFirst() // so that the entries count the busy agents
 	}
 	d.expectCall()
-	c := call{arrived: now, service: d.services.At(id) * d.periods[period].factor, id: int32(id), period: int32(period)}
+	c := call{arrived: now, service: d.services.At(id) * d.periods[period].factor, id: int32(id), period: int32(period - d.lead)}
 	if !d.watched || d.noteArrival(&c) {
 		d.tally(&c)[outCalls]++
 	}
@@ -115,22 +116,28 @@ func (d *day) arrive() {
 		d.answer(&c, now)
 		return
 	}
-	if c.patience = d.patienceOf(id); c.patience <= 0 {
+	c.patience = d.patienceAt(d.patiences.UniformAt(id))
+	d.wait(&c)
+}
+
+// wait queues a call that finds no agent free, unless it balks.
+func (d *day) wait(c *call) {
+	if c.patience <= 0 {
 		c.patience = 0
-		d.abandon(&c)
+		d.abandon(c)
 		return
 	}
 	if d.head > len(d.queue)/2 {
 		d.queue, d.head = d.queue[:copy(d.queue, d.queue[d.head:])], 0
 	}
-	if d.queue = append(d.queue, c); len(d.queue) == d.head+1 {
+	if d.queue = append(d.queue, *c); len(d.queue) == d.head+1 {
 		d.expectEnd()
 	}
 }
 
-// patienceOf inverts the mixture of balking and patience.
-func (d *day) patienceOf(id int) float64 {
-	switch u := d.patiences.UniformAt(id); {
+// patienceAt inverts the mixture of balking and patience.
+func (d *day) patienceAt(u float64) float64 {
+	switch {
 	case u <= d.Balk:
 		return 0
 	case d.Patience == nil:
@@ -184,7 +191,9 @@ func (d *day) shift() {
 	for d.ends.first() <= now {
 		d.ends.dropFirst()
 	}
-	d.current++
+	if d.current++; d.current == d.lead {
+		d.out[outOnDuty] = 0
+	}
 	d.nextShift = math.Inf(1)
 	if d.current < len(d.periods) {
 		d.staffed, d.nextShift = d.periods[d.current].agents, d.periods[d.current].end
@@ -192,6 +201,8 @@ func (d *day) shift() {
 		if d.traced {
 			d.log.Debug().Float64("t", now).Str("event", "shift").Int("agents", d.staffed).Int("busy", len(d.ends)).Send()
 		}
+	} else {
+		d.staffed = d.afterClosing()
 	}
 	d.serveQueue(now)
 }
@@ -234,7 +245,7 @@ func (d *day) answer(c *call, now float64) {
 	tally[outWaited] += wait
 	out[outAnsweredWaited] += wait
 	out[outHandled] += service
-	if late := now + service - d.closing; late > 0 {
+	if late := now + service - d.overtime; late > 0 {
 		out[outOnDuty] += min(late, service)
 	}
 }

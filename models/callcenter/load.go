@@ -1,7 +1,7 @@
 package callcenter
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -11,28 +11,37 @@ import (
 	"github.com/desrun/desrun/model"
 )
 
-// meanDay is the value of the parameter "day" when no day is chosen.
-const meanDay = "mean"
+// The values of the parameters "day" and "queue" when none is chosen.
+const (
+	meanDay   = planfile.Mean
+	allQueues = "all"
+)
 
-// origin is the file that a model came from, kept so that another day can be chosen.
+// origin is the file that a model came from, kept so that another day or queue can be chosen.
 type origin struct {
-	file            model.File
+	file            *planfile.File
 	before          Model // on which Load was called
 	read            Model // as the file alone describes it
-	day             string
+	day, queue      string
+	changed         string // which of those two was chosen last
 	plan            planfile.Plan
 	notes, warnings []string
 }
 
 // Load implements [model.Loader]. The file is a table of start, calls, agents and
-// aht (mean handle time), of which the last two may be absent.
+// aht (mean handle time), of which the last two may be absent, or a log of calls.
 //
 // Unless the file says otherwise, busyness is 1, nobody balks or hangs up, and
 // service is exponential. Only the threshold, and the mean handle time of a file
-// without one, come from m. A table of many days gives its mean day, until the
-// parameter "day" chooses one.
+// without one, come from m. A file of many days and queues gives its mean day with the
+// queues pooled, until the parameters "day" and "queue" choose one. A day with calls
+// all round the clock gets a lead-in.
 func (m Model) Load(file model.File) (model.Model, error) {
-	o, err := readOrigin(file, m, meanDay)
+	read, err := planfile.Open(table.Source(file))
+	if err != nil {
+		return nil, err
+	}
+	o, err := newOrigin(read, m, meanDay, allQueues)
 	if err != nil {
 		return nil, err
 	}
@@ -41,25 +50,20 @@ func (m Model) Load(file model.File) (model.Model, error) {
 	return loaded, nil
 }
 
-func readOrigin(file model.File, before Model, day string) (*origin, error) {
-	chosen := day
-	if day == meanDay {
+func newOrigin(file *planfile.File, before Model, day, queue string) (*origin, error) {
+	chosen := queue
+	if queue == allQueues {
 		chosen = ""
 	}
-	plan, err := planfile.Read(table.Source(file), chosen)
+	plan, err := file.Plan(day, chosen)
 	if err != nil {
 		return nil, err
 	}
-	o := &origin{file: file, before: before, day: day, plan: plan, notes: plan.Notes, warnings: plan.Warnings}
+	o := &origin{file: file, before: before, day: day, queue: queue, plan: plan, notes: plan.Notes, warnings: plan.Warnings}
 	o.read = Model{
-		Agents: plan.Agents, Calls: plan.Calls, Period: plan.Period, Start: plan.Start,
-		Busyness: dist.Constant(1), Threshold: before.Threshold, ServiceFactor: []float64{1},
-	}
-	if plan.Patience > 0 {
-		o.read.Patience = dist.Exponential(plan.Patience)
-	}
-	if plan.Threshold > 0 {
-		o.read.Threshold = plan.Threshold
+		Agents: plan.Agents, Calls: plan.Calls, Period: plan.Period, Start: plan.Start, Patience: plan.PatienceDist(),
+		Busyness: dist.Constant(1), Threshold: cmp.Or(plan.Threshold, before.Threshold), ServiceFactor: []float64{1},
+		LeadIn: plan.LeadIn(), Concurrency: cmp.Or(plan.Concurrency, 1),
 	}
 	if plan.BusynessShape > 0 {
 		o.read.Busyness = dist.Gamma(plan.BusynessShape, 1)
@@ -77,6 +81,9 @@ func (o *origin) note(format string, args ...any) {
 // has a default for something that the file seems to hold.
 func (o *origin) remarks(m Model, spec *model.Spec) error {
 	spec.Notes, spec.Warnings = slices.Clone(o.notes), append(spec.Warnings, o.warnings...)
+	if m.LeadIn > 0 && m.LeadIn == o.read.LeadIn {
+		spec.Notes = append(spec.Notes, fmt.Sprintf("calls do not stop, so the day starts as it ends, after a lead-in of %.4g hours; --set lead_in=0 starts it empty", m.LeadIn/hour))
+	}
 	usual := Default()
 	// Any change makes a new value, so this also tells when the default's own mean was set.
 	defaultService := o.plan.AHT == nil && m.Service == o.read.Service && fmt.Sprint(o.before.Service) == fmt.Sprint(usual.Service)
@@ -125,11 +132,11 @@ func (o *origin) setService(aht []float64) {
 		work, calls = work+float64(n*aht[i]), calls+n
 	}
 	if calls == 0 || slices.Min(aht) == slices.Max(aht) {
-		m.Service = dist.Exponential(aht[0])
+		m.Service = o.plan.ServiceDist(aht[0])
 		return
 	}
 	mean := work / calls
-	m.Service, m.ServiceFactor = dist.Exponential(mean), make([]float64, len(aht))
+	m.Service, m.ServiceFactor = o.plan.ServiceDist(mean), make([]float64, len(aht))
 	for i := range aht {
 		m.ServiceFactor[i] = aht[i] / mean
 	}
@@ -144,19 +151,31 @@ func (m *Model) day() string {
 	return m.origin.day
 }
 
-// setDay reads another day of the file. What was changed since loading is kept,
+func (m *Model) queue() string {
+	if m.origin == nil {
+		return allQueues
+	}
+	return m.origin.queue
+}
+
+func (m *Model) setDay(day string) error { return m.choose("day", day, m.queue()) }
+
+func (m *Model) setQueue(queue string) error { return m.choose("queue", m.day(), queue) }
+
+// choose takes another day or queue of the file. What was changed since loading is kept,
 // so that the order of changes matters as little as it can.
-func (m *Model) setDay(day string) error {
-	if day == m.day() {
+func (m *Model) choose(what, day, queue string) error {
+	if day == m.day() && queue == m.queue() {
 		return nil
 	}
 	if m.origin == nil {
-		return errors.New("a day can only be chosen from a file; give one that holds several days")
+		return fmt.Errorf("a %s can only be chosen from a file; give one that holds several %[1]ss", what)
 	}
-	o, err := readOrigin(m.origin.file, m.origin.before, day)
+	o, err := newOrigin(m.origin.file, m.origin.before, day, queue)
 	if err != nil {
 		return err
 	}
+	o.changed = what
 	was, now := &m.origin.read, &o.read
 	follow(o, "agents", &m.Agents, was.Agents, now.Agents)
 	follow(o, "calls", &m.Calls, was.Calls, now.Calls)
@@ -167,6 +186,8 @@ func (m *Model) setDay(day string) error {
 	follow(o, "threshold", &m.Threshold, was.Threshold, now.Threshold)
 	follow(o, "service_factor", &m.ServiceFactor, was.ServiceFactor, now.ServiceFactor)
 	follow(o, "start", &m.Start, was.Start, now.Start)
+	follow(o, "lead_in", &m.LeadIn, was.LeadIn, now.LeadIn)
+	follow(o, "concurrency", &m.Concurrency, was.Concurrency, now.Concurrency)
 	m.origin = o
 	return nil
 }
@@ -179,6 +200,6 @@ func follow[T any](o *origin, name string, v *T, was, now T) {
 		*v = now
 	case current != after && before != after:
 		o.warnings = append(o.warnings,
-			name+" was changed before the day was chosen, and keeps that value; set day first to start from the day's own")
+			fmt.Sprintf("%s was changed before the %s was chosen, and keeps that value; set %[2]s first to start from the %[2]s's own", name, o.changed))
 	}
 }

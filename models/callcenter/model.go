@@ -1,10 +1,12 @@
 package callcenter
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"github.com/desrun/desrun/dist"
+	"github.com/desrun/desrun/internal/planfile"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
 )
@@ -33,7 +35,30 @@ type Model struct {
 	// Start is when the first period begins, after midnight. It only names the periods.
 	Start float64
 
+	// LeadIn is for a centre that never closes. So much time, rounded up to periods, is first
+	// simulated on the day's last periods and not measured. At 0 the day starts empty.
+	LeadIn float64
+	// Concurrency is how many contacts, such as chats, an agent handles at a time; 0 means 1.
+	// Service is then the length of one contact among that many.
+	Concurrency float64
+	// Retry is the probability that a caller who hung up tries again. Each attempt counts as a
+	// call, but Calls are only the first ones.
+	Retry float64
+	// RetryDelay is the time until that attempt; nil means exponential with mean 300.
+	RetryDelay dist.Dist
+
 	origin *origin // nil unless it was loaded
+	logReader
+}
+
+type logReader = planfile.LogReader
+
+// withDefaults fills in the fields whose zero value stands for another.
+func (m Model) withDefaults() Model {
+	if m.Concurrency = cmp.Or(m.Concurrency, 1); m.RetryDelay == nil {
+		m.RetryDelay = dist.Exponential(defaultRetryDelay)
+	}
+	return m
 }
 
 // Default returns L'Ecuyer's example: 13 hours from 08:00, with 1,660 calls on average.
@@ -54,6 +79,7 @@ func Default() Model {
 
 // Params implements [model.Tunable].
 func (m Model) Params() (model.Model, []model.Param) {
+	m = m.withDefaults()
 	return &m, []model.Param{
 		model.Ints("agents", &m.Agents, "", "agents on duty in each period"),
 		model.Floats("calls", &m.Calls, "", "calls expected in each period"),
@@ -66,6 +92,11 @@ func (m Model) Params() (model.Model, []model.Param) {
 		model.Floats("service_factor", &m.ServiceFactor, "", "factor on the handle time in each period"),
 		model.Text("start", func() string { return clock(m.Start, false) }, m.setStart, "time of day at which the first period begins"),
 		model.Text("day", m.day, m.setDay, "date or weekday to take from a file of many days, or mean"),
+		model.Text("queue", m.queue, m.setQueue, "queue to take from a file of several, or all to pool them"),
+		model.Float("lead_in", &m.LeadIn, "s", "time simulated first, on the last periods, if the centre never closes"),
+		model.Float("concurrency", &m.Concurrency, "", "contacts that an agent handles at a time"),
+		model.Float("retry", &m.Retry, "", "probability that a caller who hung up tries again"),
+		model.Dist("retry_delay", &m.RetryDelay, "s", "time until the next attempt"),
 	}
 }
 
@@ -75,11 +106,13 @@ const (
 	arrivalStream
 	serviceStream
 	patienceStream
+	retryStream
+	redialStream
 )
 
 // Spec implements [model.Model].
 func (m Model) Spec() (model.Spec, error) {
-	c, err := newCentre(m)
+	c, err := newCentre(m.withDefaults())
 	if err != nil {
 		return model.Spec{}, err
 	}
@@ -101,6 +134,9 @@ func (m Model) Spec() (model.Spec, error) {
 		Cost:     1000 + 90*c.calls*m.Busyness.Mean() + 60*float64(len(c.periods)),
 		Cheap:    []model.Model{steady{c}},
 	}
+	if m.Retry > 0 {
+		spec.Streams = append(spec.Streams, retryStreams()...)
+	}
 	if m.origin != nil {
 		if err := m.origin.remarks(m, &spec); err != nil {
 			return model.Spec{}, err
@@ -115,17 +151,19 @@ func (c *centre) run(r *model.Run) error { return model.KeepFor(r, c, newDay).ru
 // A centre is a checked model, with its lists spread over the periods.
 type centre struct {
 	Model
-	periods  []period
-	names    []string // of the periods
+	periods  []period // those of the lead-in come first
+	lead     int      // how many they are
+	names    []string // of the others
 	arrivals *dist.PoissonProcess
-	calls    float64 // expected in a day of busyness 1
+	calls    float64 // expected in a day of busyness 1, with its lead-in
 	rostered float64 // agent-seconds
 	closing  float64
+	overtime float64 // from when agents on a call are beyond their hours
 	from, to float64 // calls that arrive between these times are measured
 }
 
 type period struct {
-	agents        int
+	agents        int // times the concurrency
 	calls, factor float64
 	start, end    float64
 }
@@ -134,15 +172,24 @@ func newCentre(m Model) (*centre, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	n := m.periodCount()
-	c := &centre{Model: m, periods: make([]period, n), names: m.PeriodNames(), closing: float64(n) * m.Period, to: math.Inf(1)}
+	own, lead := m.periodCount(), int(math.Ceil(m.LeadIn/m.Period))
+	n := lead + own
+	c := &centre{
+		Model: m, periods: make([]period, n), lead: lead, names: m.PeriodNames(),
+		closing: float64(n) * m.Period, from: float64(lead) * m.Period, to: math.Inf(1),
+	}
+	if c.overtime = c.closing; lead > 0 { // calls that run into tomorrow make up for those from yesterday
+		c.overtime = math.Inf(1)
+	}
 	edges, rates := make([]float64, n+1), make([]float64, n)
 	for i := range n {
-		p := period{agents: inPeriod(m.Agents, i), calls: inPeriod(m.Calls, i), factor: inPeriod(m.ServiceFactor, i)}
+		j := ((i-lead)%own + own) % own
+		p := period{agents: int(float64(float64(inPeriod(m.Agents, j))*m.Concurrency) + 1e-9), calls: inPeriod(m.Calls, j), factor: inPeriod(m.ServiceFactor, j)}
 		p.start, p.end = float64(i)*m.Period, float64(i+1)*m.Period
 		c.periods[i], edges[i+1], rates[i] = p, p.end, p.calls/m.Period
-		c.calls += p.calls
-		c.rostered += float64(float64(p.agents) * m.Period)
+		if c.calls += p.calls; i >= lead {
+			c.rostered += float64(float64(p.agents) * m.Period)
+		}
 	}
 	if err := c.checkDay(); err != nil {
 		return nil, err
@@ -152,6 +199,14 @@ func newCentre(m Model) (*centre, error) {
 		return nil, fmt.Errorf("calls: %w", err)
 	}
 	return c, nil
+}
+
+// afterClosing returns the agents who clear the queue: the last period's, or tomorrow's first.
+func (c *centre) afterClosing() int {
+	if first := c.periods[c.lead].agents; c.lead > 0 && first > 0 {
+		return first
+	}
+	return c.periods[len(c.periods)-1].agents
 }
 
 func (c *centre) busynessSpec() randstream.Spec {

@@ -17,8 +17,18 @@ func (d *day) noteArrival(c *call) bool {
 	if d.traced {
 		d.trace("arrive", c).Send()
 	}
+	if d.agents == nil && d.Retry == 0 {
+		return d.measures(c)
+	}
+	waits := d.mustWait(c.arrived)
+	if waits { // only then is its patience drawn
+		c.patience = d.patienceAt(d.patiences.UniformAt(int(c.id)))
+	}
+	if waits && d.Retry > 0 {
+		d.planRetry(*c, d.present.Streams().At(retryStream).UniformAt(int(c.id)))
+	}
 	if d.agents != nil {
-		d.queueForAgent(*c)
+		d.queueForAgent(*c, waits)
 	}
 	return d.measures(c)
 }
@@ -27,7 +37,8 @@ func (d *day) noteAnswer(c *call, wait, service float64) bool {
 	if d.traced {
 		d.trace("answer", c).Float64("wait", wait).Float64("service", service).Send()
 	}
-	d.present.ObserveAt(c.arrived, "wait", wait)
+	d.cancelRetry(c)
+	d.observeWait(c, wait)
 	return d.measures(c)
 }
 
@@ -35,11 +46,21 @@ func (d *day) noteAbandonment(c *call) bool {
 	if d.traced {
 		d.trace("abandoned", c).Float64("at", c.arrived+c.patience).Float64("wait", c.patience).Send()
 	}
-	d.present.ObserveAt(c.arrived, "wait", c.patience)
+	d.observeWait(c, c.patience)
 	return d.measures(c)
 }
 
-func (c *centre) measures(call *call) bool { return call.arrived >= c.from && call.arrived < c.to }
+func (d *day) observeWait(c *call, wait float64) {
+	if c.period >= 0 {
+		d.present.ObserveAt(c.arrived, "wait", wait)
+	}
+}
+
+func (d *day) mustWait(now float64) bool { return d.head < len(d.queue) || !d.agentFree(now) }
+
+func (c *centre) measures(call *call) bool {
+	return call.period >= 0 && call.arrived >= c.from && call.arrived < c.to
+}
 
 // showAgents makes a resource that follows the day, for the runner to inspect.
 func (d *day) showAgents() {
@@ -47,14 +68,15 @@ func (d *day) showAgents() {
 	for _, p := range d.periods[1:] {
 		d.agents.SetCapacityAt(p.start, p.agents)
 	}
+	if d.lead > 0 {
+		d.agents.SetCapacityAt(d.closing, d.afterClosing())
+	}
 }
 
 // queueForAgent makes a call that is arriving ask for that resource too.
-func (d *day) queueForAgent(c call) {
-	if d.head < len(d.queue) || !d.agentFree(c.arrived) { // only then is its patience drawn
-		if c.patience = d.patienceOf(int(c.id)); c.patience <= 0 {
-			return
-		}
+func (d *day) queueForAgent(c call, waits bool) {
+	if waits && c.patience <= 0 {
+		return
 	}
 	d.agents.AcquireFunc(c.patience, int(c.id), func(_ int, answered bool) {
 		if answered {
@@ -83,11 +105,11 @@ func (e extras) Within(w model.Window) (model.Spec, error) {
 	case w.From >= c.closing || w.To > c.closing:
 		return spec, fmt.Errorf("%w: the day ends at %g s; raise parameter period", model.ErrTooShort, c.closing)
 	}
-	if c.from = w.From; w.To > 0 {
+	if c.from = max(c.from, w.From); w.To > 0 {
 		c.to = w.To
 	}
 	measured := map[string]bool{}
-	for i, p := range c.periods {
+	for i, p := range c.periods[c.lead:] {
 		measured[c.names[i]] = !w.Steady && p.end > c.from && p.start < c.to
 	}
 	spec.Metrics = slices.DeleteFunc(slices.Clone(spec.Metrics), func(m model.Metric) bool {

@@ -3,6 +3,7 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/desrun/desrun/cli/internal/atomicfile"
+	"github.com/desrun/desrun/internal/planfile"
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/model"
 )
@@ -30,6 +32,8 @@ type Reader struct {
 	where   []string
 	samples map[string]*sample
 	loaded  model.Model // from the model's file, before any change
+	// logs holds, by path, the summary of a log of calls.
+	logs map[string][]byte
 
 	mainIsWorkbook, sheetUsed bool
 	// lacks holds, by path, the columns that flags name and the file does not have.
@@ -45,7 +49,11 @@ func (r *Reader) Bind(flags *pflag.FlagSet) {
 
 // Source returns a model's file. It takes --sheet if it is a workbook, and every
 // --column and --where but those of samples.
+// A log of calls that [Reader.Model] or [Reader.CallFile] has read comes as its summary.
 func (r *Reader) Source(path string) (table.Source, error) {
+	if summary, ok := r.logs[path]; ok {
+		return table.Source{Name: path, Data: summary, Columns: map[string]string{}}, nil
+	}
 	src, err := r.Only(path)
 	maps.DeleteFunc(src.Columns, func(role, _ string) bool { return isSampleRole(role) })
 	for _, lack := range r.lacks[path] {
@@ -57,9 +65,55 @@ func (r *Reader) Source(path string) (table.Source, error) {
 	return src, err
 }
 
+// CallFile is like Source for a call centre's file. If that is a log of calls, it may be
+// longer than other files, and only its summary is returned.
+func (r *Reader) CallFile(path string) (table.Source, error) {
+	if _, ok := r.Files[path]; !ok && !r.Sealed {
+		flags, err := r.withFlags(table.Source{})
+		if err != nil {
+			return flags, err
+		}
+		src, err := table.LoadLong(path, func(head table.Source) bool {
+			head.Columns = flags.Columns
+			return !head.IsWorkbook() && planfile.IsLog(head)
+		})
+		if err != nil {
+			return src, err
+		}
+		r.keep(src)
+	}
+	src, err := r.Source(path)
+	if err != nil {
+		return src, err
+	}
+	summary, err := withOwnColumns(r, src, planfile.Summarize)
+	if err != nil || !planfile.IsSummary(summary) {
+		return src, err
+	}
+	if r.logs == nil {
+		r.logs = map[string][]byte{}
+	}
+	// A stored summary no longer shows whether it was a workbook.
+	r.logs[path], r.sheetUsed = summary.Data, r.sheetUsed || src.IsWorkbook() || r.Sealed
+	return r.Source(path)
+}
+
+// Stored returns the files as a study may keep them: a log of calls as its summary, which has no
+// personal details.
+func (r *Reader) Stored() map[string][]byte {
+	files := maps.Clone(r.Files)
+	maps.Copy(files, r.logs)
+	return files
+}
+
 // Only returns a command's only file, to which all the flags apply.
 func (r *Reader) Only(path string) (table.Source, error) {
 	src, err := r.load(path)
+	src, flagErr := r.withFlags(src)
+	return src, cmp.Or(flagErr, err)
+}
+
+func (r *Reader) withFlags(src table.Source) (table.Source, error) {
 	src.Sheet, src.Columns, src.Where = r.sheet, map[string]string{}, map[string][]string{}
 	for _, choice := range r.columns {
 		role, header, ok := strings.Cut(choice, "=")
@@ -75,7 +129,7 @@ func (r *Reader) Only(path string) (table.Source, error) {
 		}
 		src.Where[column] = append(src.Where[column], value)
 	}
-	return src, err
+	return src, nil
 }
 
 func drop(src table.Source, column string) {
@@ -116,11 +170,15 @@ func (r *Reader) load(path string) (table.Source, error) {
 	if err != nil {
 		return src, err
 	}
+	r.keep(src)
+	return src, nil
+}
+
+func (r *Reader) keep(src table.Source) {
 	if r.Files == nil {
 		r.Files = map[string][]byte{}
 	}
-	r.Files[path] = src.Data
-	return src, nil
+	r.Files[src.Name] = src.Data
 }
 
 // Model returns m, read from the file at path unless that is empty, with the changes
@@ -134,7 +192,11 @@ func (r *Reader) Model(m model.Model, path string, changes []string) (model.Mode
 		return nil, fmt.Errorf("this model reads no file, so %q is out of place; a flag's value may need an =, as in --crn=STREAMS", path)
 	}
 	if r.loaded == nil {
-		src, err := r.Source(path)
+		source := r.Source
+		if planfile.ReadsLogs(m) {
+			source = r.CallFile
+		}
+		src, err := source(path)
 		if err != nil {
 			return nil, err
 		}
@@ -142,7 +204,7 @@ func (r *Reader) Model(m model.Model, path string, changes []string) (model.Mode
 		if err != nil {
 			return nil, err
 		}
-		r.loaded, r.mainIsWorkbook, r.sheetUsed = loaded, src.IsWorkbook(), src.IsWorkbook()
+		r.loaded, r.mainIsWorkbook, r.sheetUsed = loaded, src.IsWorkbook(), r.sheetUsed || src.IsWorkbook()
 	}
 	return r.Change(r.loaded, changes...)
 }

@@ -9,6 +9,10 @@ import (
 const (
 	callFiller  textutil.Words = "calls call average avg mean forecast forecasted expected planned actual"
 	countFiller                = callFiller + " total number num no of # perinterval perperiod"
+	calls       textutil.Words = "calls callsoffered offeredcalls offered nco callvolume volume contacts contactsoffered " +
+		"arrivals incoming inbound received demand forecast interactions chamadas ligacoes llamadas volumen appels anrufe"
+	// otherCalls give the calls only if none of those does.
+	otherCalls textutil.Words = "offer presented contactsqueued contactsincoming queued entered chats chatsoffered conversations sessions tickets emails"
 
 	// Counters head a column that may number the periods and not give their times.
 	Counters textutil.Words = "period interval slot halfhour timeslot intervalo"
@@ -66,8 +70,7 @@ func HandleParts() []Role { return []Role{talk, hold, wrap} }
 // Plans returns [Plan], and then layouts with headers that give the calls or the start only if
 // nothing better does.
 func Plans() []Layout {
-	const others textutil.Words = "offer presented contactsqueued contactsincoming queued entered chats chatsoffered conversations sessions tickets emails"
-	offered := withRole(Plan, "calls", func(r *Role) { r.Headers = others })
+	offered := withRole(Plan, "calls", func(r *Role) { r.Headers = otherCalls })
 	answered := withRole(Plan, "calls", func(r *Role) { r.Headers, r.Filler = Answered, OutcomeFiller })
 	dated := withRole(Plan, "start", func(r *Role) { r.Headers = "date ds dateandtime intervalstarttime" })
 	return []Layout{Plan, offered, answered, dated}
@@ -108,9 +111,8 @@ var Plan = Layout{
 		{Name: "start", Text: true, Filler: "calls call local interval period", Headers: "start starttime startsat datetime timestamp time timeofday " +
 			"interval period slot timeslot halfhour hour hourofday from begin horario hora intervalo heure debut uhrzeit zeit beginn"},
 		{Name: "date", Text: true, Carried: true, Filler: "calls call start interval", Headers: "date day weekday dayofweek dayofmonth data dia fecha datum tag jour"},
-		{Name: "queue", Text: true, Carried: true, Filler: "calls call id name", Headers: "queue skill skillgroup split campaign fila splitskill csq huntgroup ringgroup cola warteschlange"},
-		{Name: "calls", Count: true, Filler: countFiller, Headers: "calls callsoffered offeredcalls offered nco callvolume volume contacts contactsoffered " +
-			"arrivals incoming inbound received demand forecast interactions chamadas ligacoes llamadas volumen appels anrufe"},
+		{Name: "queue", Text: true, Carried: true, Filler: "calls call id name", Headers: "queue queuename skill skillname skillgroup split campaign fila splitskill csq huntgroup ringgroup cola warteschlange"},
+		{Name: "calls", Count: true, Filler: countFiller, Headers: calls},
 		{Name: "agents", Count: true, Filler: countFiller, Headers: "agents staffedagents agentsstaffed scheduledagents agentsscheduled staff staffed staffing " +
 			"scheduled agentsavailable availableagents servers operators advisors headcount fte ftes requiredagents agentsrequired agentes atendentes agenten mitarbeiter"},
 		{Name: "aht", Filler: callFiller, Hints: "aht handle handling talk duration length acdtime servicetime",
@@ -135,7 +137,7 @@ var Plan = Layout{
 	Harmless: remarks + " " + calendar + " end to until stop intervalcomplete filters maxdelay speedans answer answered handled abandon abandons abandoned abandonment abd aban abn " +
 		"asa speedofanswer servicelevel sl sla occupancy utilisation utilization wait waiting transfer transfers transferred missed lost " +
 		"erlangs traffic intensity workload csat fcr cost region site location team group resolver supportwindow datatable atendidas abandonadas",
-	Filler: countFiller + " time rate interval in achieved percent pct",
+	Filler: countFiller + " time rate interval in contacts incoming inbound queue achieved percent pct",
 	Unread: []Unread{
 		{Words: "wrap wrapup acw aftercall hold", Advice: "make sure that the handle time includes it"},
 		{Words: "occupancy", Advice: "if it is a cap, add --column occupancy=HEADER"},
