@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -36,7 +37,7 @@ func (s *simulation) recordOutcomes(ctx context.Context, study experiment.Study)
 		}
 		if err == nil {
 			result.Forecast = outcomes.Forecast(*result, scenarios)
-			result.Forecast.Drivers, err = s.drivers(ctx, scenarios[0].Spec, result.Reps)
+			result.Forecast.Drivers, err = s.drivers(ctx, scenarios[0].Spec, result.Forecast.Finishes[0], result.Reps)
 		}
 		if err != nil && ctx.Err() == nil {
 			result.Warnings = append(result.Warnings, "the forecast is missing or incomplete: "+err.Error())
@@ -68,15 +69,20 @@ func (s *simulation) repeatFirstRuns(ctx context.Context, study experiment.Study
 	return err
 }
 
-// drivers spends a tenth of the study's runs on them, or a moment if that is more. A report gets them at any size.
-func (s *simulation) drivers(ctx context.Context, spec model.Spec, reps int64) ([]model.Driver, error) {
-	const momentInNanoseconds, thorough = 1e7, 3300
+// drivers spends a moment on them, or with dates a tenth of the study's runs if that is more.
+// A report and --details get them at any size.
+func (s *simulation) drivers(ctx context.Context, spec model.Spec, finish output.Finish, reps int64) ([]model.Driver, error) {
+	const moment, second, fewest, enough = 1e7, 1e9, 1000, 10_000 // nanoseconds, and runs
 	if spec.Forecast.Drivers == nil {
 		return nil, nil
 	}
-	runs := max(min(reps/10, output.ForecastRuns), int64(momentInNanoseconds/max(spec.Cost, 1)))
+	cost := cmp.Or(spec.Cost, second/fewest)
+	runs := moment / cost
+	if finish.Date != nil {
+		runs = max(runs, min(float64(reps)/10, enough))
+	}
 	if s.report.wanted() || s.details {
-		runs = max(runs, thorough)
+		runs = max(runs, fewest, min(second/cost, enough))
 	}
 	return spec.Forecast.Drivers(ctx, s.seed, int(runs))
 }

@@ -83,7 +83,7 @@ func apply(m Model, change string, e edit) (Model, error) {
 		return nil, fmt.Errorf("parameter %s: no value follows the =", p.Name)
 	}
 	before := p.String()
-	if err := p.value.edit(e); err != nil {
+	if err := p.edit(e); err != nil {
 		return nil, fmt.Errorf("parameter %s: %w", p.Name, err)
 	}
 	// Either slip in Params would compare a scenario with itself.

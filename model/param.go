@@ -34,6 +34,7 @@ type Param struct {
 	Detail bool
 	value  value
 	least  *float64
+	also   func(text string) (bool, error)
 }
 
 // value is the variable behind a Param. A part is what follows the parameter's
@@ -53,6 +54,22 @@ func (p Param) String() string { return p.value.String() }
 func (p Param) AtLeast(least float64) Param {
 	p.least = &least
 	return p
+}
+
+// Also returns p with a second way to write its value, such as a date for a number of days.
+// Each new value goes to set first, which reports whether it took it.
+func (p Param) Also(set func(text string) (taken bool, err error)) Param {
+	p.also = set
+	return p
+}
+
+func (p Param) edit(e edit) error {
+	if p.also != nil && e.op == '=' && e.part == "" {
+		if taken, err := p.also(e.operand); taken || err != nil {
+			return err
+		}
+	}
+	return p.value.edit(e)
 }
 
 // checkBounds reports the first parameter of m that is below its bound.

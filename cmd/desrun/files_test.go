@@ -163,6 +163,19 @@ func TestPublicFiles(t *testing.T) {
 	}
 }
 
+func TestMeansOfSchedulesThatOnceFailed(t *testing.T) {
+	for command, want := range map[string]float64{
+		"risk-columns.csv": 25, "distribution-column.csv": 25, "min-mode-max.csv": 15, "min-mode-max.csv --set shape=triangular": 20,
+		"percent-ranges.csv": 31.1667, "rare-rework.csv": 63.12, "p10p90.csv": 32.3,
+	} {
+		words := strings.Fields(command)
+		a := ask(t, "network", filepath.Join("testdata", "inputs", words[0]), append(words[1:], "--set", "estimate=mean")...)
+		if a.refusal != "" || math.Abs(a.Estimates[0].Estimate/want-1) > 0.002 {
+			t.Errorf("%s: got %s %s, want %v", command, a, a.refusal, want)
+		}
+	}
+}
+
 func TestNetworkFilesAreAccountedFor(t *testing.T) {
 	const two, ten = "id,predecessors,duration\nA,,4\nB,A,6\n", "makespan 10 "
 	with := func(header, a, b string) string {

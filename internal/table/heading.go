@@ -54,6 +54,9 @@ var spellings = []struct {
 
 // ParseUnit returns the unit that word spells, or none.
 func ParseUnit(word string) Unit {
+	if word == "" {
+		return ""
+	}
 	key := textutil.Key(word)
 	if key == "" && strings.Contains(word, "%") {
 		return Percent

@@ -1,7 +1,7 @@
 package network
 
 import (
-	"github.com/desrun/desrun/internal/batch"
+	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/models/network/internal/calendar"
 	"github.com/desrun/desrun/models/network/internal/netfile"
 )
@@ -16,6 +16,7 @@ type datedActivity struct {
 	links                      []datedLink
 	notBefore, finishNotBefore calendar.Time
 	opens                      bool
+	startMatters               bool // some link is from its start
 }
 
 type datedLink struct {
@@ -26,15 +27,16 @@ type datedLink struct {
 }
 
 func (m Model) newCalendarPlan(p *project, timings []*netfile.Timing, c *clocks) (plan calendarPlan) {
-	into := make([][]datedLink, p.size)
+	into, fromStart := make([][]datedLink, p.size), make([]bool, p.size)
 	for i := range p.arcs {
 		a := &p.arcs[i]
 		clock := c.of(m.lagCalendar(a))
+		fromStart[a.from] = fromStart[a.from] || a.fromFinish == 0
 		into[a.to] = append(into[a.to], datedLink{a.from, a.fromFinish == 1, a.toFinish == 1, a.lag * clock.unit, clock.Clock})
 	}
 	add := func(i int32) {
 		t := timings[i]
-		a := datedActivity{c.of(t.Calendar), i, into[i], max(c.zero, t.NotBefore), t.FinishNotBefore, t.Opens && !t.Done}
+		a := datedActivity{c.of(t.Calendar), i, into[i], max(c.zero, t.NotBefore), t.FinishNotBefore, t.Opens && !t.Done, fromStart[i]}
 		if t.NotBefore > c.zero && t.NotBefore == t.NotBefore.Day().Start() && !t.Done { // a date alone means its first working time
 			a.notBefore = a.Start(a.Work(t.NotBefore))
 		}
@@ -56,18 +58,17 @@ func (m Model) newCalendarPlan(p *project, timings []*netfile.Timing, c *clocks)
 	return plan
 }
 
-// A datedSchedule has the start and finish of each activity, in rows like a schedule's.
+// A datedSchedule has one run's finish of each activity, and its start if that matters.
 type datedSchedule struct {
 	*schedule
 	starts, finishes []calendar.Time
-	end              []calendar.Time // one row
 }
 
-// reach returns the moment until which a link holds its successor in run k.
-func (s *datedSchedule) reach(l *datedLink, k int) calendar.Time {
-	t := s.starts[int(l.from)*s.runs+k]
+// reach returns the moment until which a link holds its successor.
+func (s *datedSchedule) reach(l *datedLink) calendar.Time {
+	t := s.starts[l.from]
 	if l.fromFinish {
-		t = s.finishes[int(l.from)*s.runs+k]
+		t = s.finishes[l.from]
 	}
 	if l.lag == 0 {
 		return t
@@ -75,17 +76,22 @@ func (s *datedSchedule) reach(l *datedLink, k int) calendar.Time {
 	return l.clock.Finish(l.clock.Work(t) + l.lag)
 }
 
-// place finds an activity's earliest times in run k. One that takes no time needs no working time.
-func (s *datedSchedule) place(a *datedActivity, k int) (start, finish calendar.Time) {
+// isInstant reports whether the activity takes no time, and so needs no working time either.
+func (a *datedActivity) isInstant(minutes float64) bool {
+	return minutes <= 2*calendar.Tolerance && !a.opens
+}
+
+// place finds an activity's earliest times.
+func (s *datedSchedule) place(a *datedActivity) (start, finish calendar.Time) {
 	start, finish = a.notBefore, a.finishNotBefore
 	for i := range a.links {
-		if t := s.reach(&a.links[i], k); a.links[i].toFinish {
+		if t := s.reach(&a.links[i]); a.links[i].toFinish {
 			finish = max(finish, t)
-		} else if t > start {
-			start = t
+		} else {
+			start = max(start, t)
 		}
 	}
-	minutes := s.duration[int(a.index)*s.runs+k] * a.unit
+	minutes := s.duration[a.index] * a.unit
 	if a.isInstant(minutes) {
 		return max(start, finish), max(start, finish)
 	}
@@ -93,61 +99,53 @@ func (s *datedSchedule) place(a *datedActivity, k int) (start, finish calendar.T
 	if finish > start {
 		work = max(work, a.Work(finish)-minutes)
 	}
-	if start = a.Start(work); minutes <= 2*calendar.Tolerance {
-		return start, start
+	if minutes <= 2*calendar.Tolerance {
+		return a.Start(work), a.Start(work)
+	}
+	if a.startMatters {
+		start = a.Start(work)
 	}
 	return start, a.Finish(work + minutes)
 }
 
-func (a *datedActivity) isInstant(minutes float64) bool {
-	return minutes <= 2*calendar.Tolerance && !a.opens
-}
-
-// markDrivers marks as critical the predecessors that decided an activity's start in run k.
-func (s *datedSchedule) markDrivers(a *datedActivity, k int, critical []float64) {
-	at := int(a.index)*s.runs + k
-	minutes := s.duration[at] * a.unit
+// markDrivers marks as critical the predecessors that decided an activity's times.
+func (s *datedSchedule) markDrivers(a *datedActivity, critical []float64) {
+	minutes, finish := s.duration[a.index]*a.unit, s.finishes[a.index]
 	for i := range a.links {
 		l := &a.links[i]
-		slack := float64(s.starts[at] - s.reach(l, k))
+		slack := float64(finish - s.reach(l))
 		if !a.isInstant(minutes) {
-			slack = a.Work(s.starts[at]) + minutes*indicator(l.toFinish) - a.Work(s.reach(l, k))
+			slack = a.Work(finish) - minutes*indicator(!l.toFinish) - a.Work(s.reach(l))
 		}
 		if slack <= 2*calendar.Tolerance {
-			critical[int(l.from)*s.runs+k] = 1
+			critical[l.from] = 1
 		}
 	}
 }
 
-// newCalendarSolver returns the direct engine for a project with a calendarPlan.
-func (p *project) newCalendarSolver(runs int) batch.Solver {
-	s := &datedSchedule{newSchedule(p, runs), make([]calendar.Time, p.size*runs), make([]calendar.Time, p.size*runs), make([]calendar.Time, runs)}
-	return func(outputs, variates []float64) {
-		s.draw(variates, runs)
-		clear(s.end)
-		for i := range p.calendars {
-			a := &p.calendars[i]
-			for k := range runs {
-				at := int(a.index)*runs + k
-				if s.starts[at], s.finishes[at] = s.place(a, k); s.finishes[at] > s.end[k] {
-					s.end[k] = s.finishes[at]
-				}
-			}
-		}
-		critical := outputs[outCritical*runs:][:p.size*runs]
-		clear(critical)
-		for i := len(p.calendars) - 1; i >= 0; i-- {
-			a := &p.calendars[i]
-			for k := range runs {
-				if at := int(a.index)*runs + k; critical[at] == 1 || s.finishes[at] >= s.end[k]-calendar.Tolerance {
-					critical[at] = 1
-					s.markDrivers(a, k, critical)
-				}
-			}
-		}
-		for k, end := range s.end {
-			outputs[outMakespan*runs+k], outputs[outLate*runs+k] = p.judge(p.timeline.measure(end))
-		}
-		s.record(outputs, variates, runs, func(at int) float64 { return p.timeline.measure(s.finishes[at]) })
+// runOnCalendars is the direct engine for a project with a calendarPlan.
+func (p *project) runOnCalendars(r *model.Run) error {
+	s := model.KeepFor(r, p, func() *datedSchedule {
+		return &datedSchedule{newSchedule(p, 1), make([]calendar.Time, p.size), make([]calendar.Time, p.size)}
+	})
+	draws, at := r.Streams().Batch()
+	s.draw(draws.Variates[at:], draws.Runs)
+	var end calendar.Time
+	for i := range p.calendars {
+		a := &p.calendars[i]
+		s.starts[a.index], s.finishes[a.index] = s.place(a)
+		end = max(end, s.finishes[a.index])
 	}
+	out := r.Outputs()
+	critical := out[outCritical:][:p.size]
+	clear(critical)
+	for i := len(p.calendars) - 1; i >= 0; i-- {
+		if a := &p.calendars[i]; critical[a.index] == 1 || s.finishes[a.index] >= end-calendar.Tolerance {
+			critical[a.index] = 1
+			s.markDrivers(a, critical)
+		}
+	}
+	out[outMakespan], out[outLate] = p.judge(p.timeline.measure(end))
+	s.record(out, draws.Variates[at:], draws.Runs, func(i int) float64 { return p.timeline.measure(s.finishes[i]) })
+	return nil
 }

@@ -72,6 +72,16 @@ func (m *Model) dateParams() []model.Param {
 	}
 }
 
+// setDueDate lets the deadline be given as a date.
+func (m *Model) setDueDate(text string) (isDate bool, err error) {
+	t, _, isDate := calendar.Parse(text, calendar.Unknown)
+	if !isDate {
+		return false, nil
+	}
+	m.dates.due = (t.Day() + 1).Start()
+	return true, m.replan()
+}
+
 // zero returns the moment from which the makespan counts, or 0 if the project has no dates.
 func (m Model) zero() calendar.Time {
 	s, file := m.dates, m.origin.project().Dates

@@ -83,8 +83,12 @@ func (s *schedule) finish(at int) float64 { return s.start[at] + s.duration[at] 
 // draw sets the durations from variates, whose rows are stride apart. Negative draws count as 0.
 func (s *schedule) draw(variates []float64, stride int) {
 	clear(s.duration)
-	for i := range len(s.duration) / s.runs {
-		vec.Raise(s.row(s.duration, int32(i)), variates[i*stride:], s.zero)
+	for i := range s.size {
+		if s.runs == 1 { // a call would cost more than the work
+			s.duration[i] = max(0, variates[i*stride])
+		} else {
+			vec.Raise(s.row(s.duration, int32(i)), variates[i*stride:], s.zero)
+		}
 	}
 	s.applyRisks(variates, stride)
 }

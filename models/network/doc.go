@@ -4,7 +4,7 @@
 // Start from [Default], read a file with [Model.Load], or fill in a [Model]. It
 // estimates the makespan, the probability of missing the deadline, and how often
 // each activity is critical. Each activity has one stream, named like its
-// parameter: "duration.ID".
+// parameter: "duration.ID". A [Risk] has two more, "risk.ID" and "impact.ID".
 //
 // # Links
 //
@@ -12,6 +12,25 @@
 // No activity is split, so a link to its finish delays its start. An activity is
 // critical in a run if it has no float: to start it any later would delay the
 // project. When paths tie, the activities of all of them are critical.
+//
+// # Dates
+//
+// With a start date, time 0 is the start or the status date, and times are working
+// time on the project's calendar. If some activities or lags have other calendars,
+// each run is scheduled on the wall clock and then measured on the project's. A finish
+// outside that calendar's working time adds about 1e-7 days for each day since its
+// last work, so that the makespan still tells the date. The critical activities are
+// then those on the chain of links that decided the finish.
+//
+// What is left of a started activity is its distribution times the share of its planned
+// duration that remains. It still waits for predecessors that are not done.
+//
+// # Drivers
+//
+// The drivers of the [model.Forecast] take a number of runs that does not grow with the
+// project. One set of runs gives each activity's chance of being critical, which with
+// its spread and its float ranks all the inputs roughly. The first 16 are then measured
+// on those same runs, once low and once high.
 //
 // # Resources
 //

@@ -107,9 +107,11 @@ func (o origin) names() (names []string) {
 	return names
 }
 
+func (o origin) awaitsChoice() bool { return o.chosen == nil && o.projects != nil }
+
 func (o origin) checkChosen() error {
 	const most = 50
-	if o.chosen != nil || o.projects == nil {
+	if !o.awaitsChoice() {
 		return nil
 	}
 	names := o.names()
@@ -185,7 +187,7 @@ func (m Model) asProject() *netfile.Project {
 // leave as it was keeps any change that was made to it since.
 func (m *Model) reload() (err error) {
 	o := &m.origin
-	if o.chosen == nil && (o.projects != nil || o.estimates.Name+o.risks.Name == "") {
+	if o.awaitsChoice() || o.chosen == nil && o.estimates.Name+o.risks.Name == "" {
 		return nil
 	}
 	if o.chosen == nil {
@@ -268,7 +270,12 @@ func load(p netfile.Project, shape string) (l loaded, err error) {
 			l.lagCalendars[key] = link.Calendar
 		}
 	}
-	for _, r := range p.Risks {
+	err = l.addRisks(shape)
+	return l, err
+}
+
+func (l *loaded) addRisks(shape string) (err error) {
+	for _, r := range l.file.Risks {
 		risk := Risk{ID: r.ID, Name: r.Name, Probability: r.Probability}
 		for _, given := range r.Impacts {
 			im := Impact{Percent: given.Percent}
@@ -276,16 +283,16 @@ func load(p netfile.Project, shape string) (l loaded, err error) {
 				err = dist.Check(im.Size)
 			}
 			if err != nil {
-				return l, fmt.Errorf("%s: impact of risk %q: %w", given.Place, r.ID, err)
+				return fmt.Errorf("%s: impact of risk %q: %w", given.Place, r.ID, err)
 			}
 			for _, i := range given.Activities {
-				im.Activities = append(im.Activities, p.Activities[i].ID)
+				im.Activities = append(im.Activities, l.file.Activities[i].ID)
 			}
 			risk.Impacts, l.needsShape = append(risk.Impacts, im), l.needsShape || given.Size.NeedsShape()
 		}
 		l.fileRisks = append(l.fileRisks, risk)
 	}
-	return l, nil
+	return nil
 }
 
 // durationOf cuts a fitted distribution off at 0.

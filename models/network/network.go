@@ -113,21 +113,21 @@ var (
 func (m Model) Params() (model.Model, []model.Param) {
 	m.Activities = slices.Clone(m.Activities)
 	m.Engine, m.Estimate = cmp.Or(m.Engine, engines[0]), cmp.Or(m.Estimate, estimates[0])
-	params := append(make([]model.Param, 0, 14+len(m.Activities)),
-		model.Float("deadline", &m.Deadline, m.Unit, "makespan above which the project is late"),
+	params := append(make([]model.Param, 0, 5+len(m.Activities)),
+		model.Float("deadline", &m.Deadline, m.Unit, "makespan above which the project is late, or a date as for due").Also(m.setDueDate),
 		onOff("resources", &m.IgnoreResources, "on, or off to schedule by the links alone"),
 		model.Choice("estimate", &m.Estimate, "random, or fix each duration: optimistic, likely, pessimistic or mean", estimates...),
 		model.Float("spread", &m.Spread, "", "lets each fixed duration vary by up to this fraction, from 0 to 1"),
 		model.Choice("engine", &m.Engine, "direct (longest paths), des (processes on the kernel) or auto", engines...),
 	)
-	params = append(append(params, m.fileParams()...), m.dateParams()...)
 	for i := range m.Activities {
 		a := &m.Activities[i]
 		p := model.Dist(a.stream(), &a.Duration, m.Unit, "duration of "+a.label())
 		p.Detail = true
 		params = append(params, p)
 	}
-	params = append(params, m.riskParams()...)
+	// These come last, which is where a stored study of format 1 expects those that it lacks.
+	params = slices.Concat(params, m.fileParams(), m.dateParams(), m.riskParams())
 	return &m, params
 }
 

@@ -3,14 +3,11 @@ package network
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/desrun/desrun/dist"
-	"github.com/desrun/desrun/internal/textutil"
 	"github.com/desrun/desrun/model"
-	"github.com/desrun/desrun/models/network/internal/calendar"
 	"github.com/desrun/desrun/randstream"
 )
 
@@ -83,7 +80,7 @@ func (m Model) solve(marks []int32) (*plan, error) {
 // replan schedules the plan again. The deadline follows it, unless that was set to something else.
 func (m *Model) replan() error {
 	o := &m.origin
-	if o.checkChosen() != nil || o.file == nil && o.plan == nil && m.dates == (dateSettings{}) {
+	if o.awaitsChoice() || o.file == nil && o.plan == nil && m.dates == (dateSettings{}) {
 		return nil
 	}
 	planned := m.asPlanned()
@@ -128,63 +125,6 @@ func (m Model) milestones() (marks []int32) {
 		}
 	}
 	return marks[max(0, len(marks)-most):]
-}
-
-// compareWithFile tells the plan whether m, which has no randomness, finishes when its file says.
-func (m Model) compareWithFile(p *plan) error {
-	file := m.origin.project()
-	moved := m.dates.start > 0 && m.dates.start.Day() != file.Start.Day()
-	if file.Finish == 0 || max(file.Start, file.Status) == 0 || moved {
-		return nil
-	}
-	if m.dates.start = 0; !file.StatusGuessed {
-		m.dates.status = 0
-	}
-	if file.FromStart {
-		unmoved := *file
-		unmoved.Status, m.origin.file = 0, &unmoved
-	}
-	if m.zero() == 0 {
-		return nil
-	}
-	var dated []int32
-	for i, a := range m.Activities {
-		if t := m.origin.timing(a.ID); t.Finish > 0 && !t.Done {
-			dated = append(dated, int32(i))
-		}
-	}
-	ours, err := m.solve(dated)
-	if err != nil {
-		return err
-	}
-	line := ours.timeline
-	differs := func(value float64, theirs calendar.Time) bool {
-		return line.day(value) != theirs.LastDay() && math.Abs(value-line.between(line.zero, max(theirs, line.zero)))*line.unit > 1
-	}
-	dated = slices.DeleteFunc(dated, func(i int32) bool {
-		return !differs(ours.finishes[m.Activities[i].ID], m.origin.timing(m.Activities[i].ID).Finish)
-	})
-	var first string
-	if len(dated) > 0 {
-		a := m.Activities[slices.MinFunc(dated, func(i, j int32) int {
-			return cmp.Compare(m.origin.timing(m.Activities[i].ID).Finish, m.origin.timing(m.Activities[j].ID).Finish)
-		})]
-		first = fmt.Sprintf("; the finishes of %d of the activities differ, first that of %s (%s here, %s in the file)",
-			len(dated), textutil.Quote(strings.TrimSpace(a.ID+" "+a.Name)), line.day(ours.finishes[a.ID]), m.origin.timing(a.ID).Finish.LastDay())
-	}
-	switch agrees := fmt.Sprintf("with no randomness the project finishes on %s, which agrees with the file", line.day(ours.makespan)); {
-	case differs(ours.makespan, file.Finish):
-		p.warnings = append(p.warnings, fmt.Sprintf("with no randomness the project finishes on %s, but the file says %s%s; look there for a holiday, "+
-			"a constraint or a levelling delay", line.day(ours.makespan), file.Finish.LastDay(), first))
-	case first != "":
-		p.warnings = append(p.warnings, agrees+first)
-	default:
-		p.notes = append(p.notes, agrees)
-	}
-	if p.timeline != nil && file.FromStart && p.timeline.day(p.makespan) > line.day(ours.makespan) {
-		p.notes = append(p.notes, fmt.Sprintf("moving the unfinished work to the status date makes that %s", p.timeline.day(p.makespan)))
-	}
-	return nil
 }
 
 // fileRemarks says how the files were understood. It leaves out the plan's deadline once another is set.

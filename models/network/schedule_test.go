@@ -168,6 +168,11 @@ func TestProgressAndDatesInTables(t *testing.T) {
 		{file: "id,duration,preds,start\nA,4,,2026-03-02\nB,1,,2026-03-16\n", want: "11 2026-03-16"},
 		{file: "id,duration,preds,not before\nA,4,,\nEnd,0,A,2026-03-16\n", changes: start, want: "10 2026-03-16"},
 
+		{file: with("start", "2026-03-02", "2026-03-23"), want: "10 2026-03-13", warning: `before their dates in the file: "B"`},
+		{file: with("min,likely,max,start,finish", "5,5,5,2026-03-02,2026-03-05", "6,6,6,2026-03-06,2026-03-13"), want: "11 2026-03-16"},
+
+		{file: with("min,likely,max,remaining", "4,5,6,4", "6,8,10,3"), want: "9"},
+		{file: with("status", "Done", "Cancelled"), want: "6", warning: `not read for these: "B"`},
 		{file: with("% complete", "100", "50"), want: "3"},
 		{file: with("% complete", "100", "50"), changes: "status=2026-03-12", want: "3 2026-03-16"},
 		{file: with("remaining duration", "1", "8"), want: "9"},
@@ -180,8 +185,22 @@ func TestProgressAndDatesInTables(t *testing.T) {
 
 func TestDueDateSetsTheDeadline(t *testing.T) {
 	m := load(t, csv("id,preds,min,max\nA,,0,20\n"))
-	result := st.Run(t, experiment.Study{Model: st.With(t, m, "due=2026-03-08; start=2026-03-02"), Reps: 4000})
-	st.Near(t, st.Find(t, result, experiment.KindMean, "late"), 0.75, 0)
+	for _, changes := range []string{"due=2026-03-08; start=2026-03-02", "start=2026-03-02; deadline=2026-03-06"} {
+		result := st.Run(t, experiment.Study{Model: st.With(t, m, changes), Reps: 4000})
+		st.Near(t, st.Find(t, result, experiment.KindMean, "late"), 0.75, 0)
+	}
+}
+
+// A stored study of format 1 has only a digest of its parameters, and is read by leaving out the last few.
+func TestReleasedParametersComeFirst(t *testing.T) {
+	_, params := project(task("A", 1)).Params()
+	var names []string
+	for _, p := range params[:6] {
+		names = append(names, p.Name)
+	}
+	if got := strings.Join(names, " "); got != "deadline resources estimate spread engine duration.A" {
+		t.Errorf("the first parameters are %s", got)
+	}
 }
 
 func TestRisksInATable(t *testing.T) {

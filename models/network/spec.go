@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -134,6 +135,9 @@ func (m Model) describe(p *project, durations []dist.Dist) model.Spec {
 			Name: name, Of: []string{name}, Detail: true, Doc: "probability that " + a.label() + " is critical",
 		})
 	}
+	if o := m.origin; o.projects != nil {
+		spec.Summary = "the schedule risk of " + cmp.Or(o.project().Name, filepath.Base(o.label))
+	}
 	if p.timeline == nil {
 		return spec
 	}
@@ -252,8 +256,7 @@ func (m Model) chooseEngine(spec *model.Spec, kernel *kernelProject) error {
 		spec.Notes = append(spec.Notes, "resources go first to the activity with the longest remaining path; resources=off ignores them")
 		return nil
 	case p.calendars != nil:
-		direct := &batch.Model{Outputs: len(spec.Outputs), IsOwner: batch.Is[Model], NewSolver: p.newCalendarSolver}
-		spec.Run, spec.Extras, spec.Cost = direct.Run, direct, 150+60*activities+10*links+risks
+		spec.Run, spec.Cost = p.runOnCalendars, 150+60*activities+10*links+risks
 		jumps("with calendars")
 		return nil
 	case m.Engine != "des":

@@ -192,7 +192,7 @@ func (f *Forecast) SamplingError(level float64) []string {
 		if low, high := base.When(v.Low), base.When(v.High); low != high {
 			return low + " to " + high
 		}
-		return base.When(v.Low) + " alone"
+		return "within " + base.When(v.Low)
 	}
 	return []string{fmt.Sprintf("From %s runs, the %s interval of P50 is %s, and that of P80 is %s.",
 		Count(int64(len(base.Sorted))), Percent(level), bounds(p50), bounds(p80))}
@@ -220,7 +220,7 @@ func DriverName(d model.Driver) string {
 
 // Change writes one of a driver's changes, which are estimates from few runs.
 func Change(d model.Driver, x float64) string {
-	text := Rounded(x, max(math.Abs(d.Low), math.Abs(d.High)))
+	text := Rounded(x, max(math.Abs(x), (math.Abs(d.Low)+math.Abs(d.High))/50))
 	if text[0] != '-' && x > 0 {
 		return "+" + text
 	}

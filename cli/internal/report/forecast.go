@@ -19,8 +19,11 @@ import (
 // arrangeForecast puts what a planner asks first, and the sampling error after it.
 func (p *Page) arrangeForecast(s output.Study, sampling []figure) {
 	f := s.Forecast
-	p.Sampling, p.SamplingFigures = slices.Concat(f.SamplingError(s.Level), p.Answer), sampling
-	p.Answer, p.Milestones = f.Answer(), f.MilestoneTable()
+	p.Sampling, p.SamplingFigures, p.Milestones = f.SamplingError(s.Level), sampling, f.MilestoneTable()
+	if len(s.Aims) == 1 && s.Aims[0].Kind == experiment.KindMean && s.Metric == f.Finishes[0].Metric { // nothing else was asked
+		p.Sampling, p.Answer = append(p.Sampling, p.Answer...), nil
+	}
+	p.Answer = append(f.Answer(), p.Answer...)
 	p.Figures = []figure{finishFigure(s), driverFigure(f), criticalFigure(s), tornadoFigure(s)}
 	if len(s.Scenarios) > 1 {
 		p.Figures = append(p.Figures, differenceFigure(s))
@@ -69,7 +72,7 @@ type mark struct {
 	x, y  float64
 }
 
-// addMarks sets each label beside its point, on the side that has room, and clear of the others.
+// addMarks sets each label beside its point, under the curve, and clear of the others.
 func (c *chart) addMarks(marks []mark) {
 	const lineHeight = 0.065
 	slices.SortStableFunc(marks, func(a, b mark) int { return cmp.Compare(a.y, b.y) })
@@ -77,14 +80,11 @@ func (c *chart) addMarks(marks []mark) {
 		c.rule(m.x, 0, m.x, m.y)
 		c.dots(plotter.XYs{{X: m.x, Y: m.y}}, colour(1).shade(1), 4)
 	}
-	free := 0.0
+	free := 0.04
 	for i, m := range marks {
-		y, align, offset := m.y-0.03, text.XLeft, vg.Length(9)
-		if (m.x-c.X.Min)/(c.X.Max-c.X.Min) > 0.2 || m.y < 0.1 {
-			y, align, offset = m.y+0.04, text.XRight, -9
-		}
-		if (m.x-c.X.Min)/(c.X.Max-c.X.Min) < 0.17 && m.y < 0.1 {
-			y, align, offset = m.y+0.1, text.XLeft, -9
+		y, align, offset := m.y-0.045, text.XLeft, vg.Length(8)
+		if (m.x-c.X.Min)/(c.X.Max-c.X.Min) > 0.75 {
+			align, offset = text.XRight, -24
 		}
 		y = min(max(y, free), 1.02-lineHeight*float64(len(marks)-i))
 		c.write(plotter.XY{X: m.x, Y: y}, m.label, align, vg.Point{X: offset})
@@ -95,7 +95,7 @@ func (c *chart) addMarks(marks []mark) {
 // dateTicks labels round times with their dates.
 func dateTicks(f output.Finish) plot.Ticker {
 	return plot.TickerFunc(func(low, high float64) []plot.Tick {
-		ticks := roundTicks(low, high)
+		ticks := roundTicks(low, high-0.04*(high-low)) // a date at the very end would be cut off
 		for i, t := range ticks {
 			ticks[i].Label = f.When(t.Value)
 		}
@@ -113,7 +113,7 @@ type bar struct {
 
 // barChart gives each name lines of its own, so that it is shown whole.
 func barChart(axis string, bars []bar) *chart {
-	const lineHeight, lettersAcross = 15, 62
+	const lineHeight, lettersAcross = 15, 56
 	c := newChart(axis, "")
 	low, high := 0.0, 0.0
 	for _, b := range bars {
@@ -135,7 +135,7 @@ func barChart(axis string, bars []bar) *chart {
 		}
 		c.box(min(b.low, 0), y-0.1, 0, y-0.9, b.ink.shade(0.35))
 		c.box(0, y-0.1, max(b.high, 0), y-0.9, b.ink.shade(0.75))
-		c.write(plotter.XY{X: min(b.low, 0), Y: y - 0.42}, b.lowText, text.XRight, vg.Point{X: -4})
+		c.write(plotter.XY{X: min(b.low, 0), Y: y - 0.42}, b.lowText, text.XRight, vg.Point{X: -6})
 		c.write(plotter.XY{X: max(b.high, 0), Y: y - 0.42}, b.highText, text.XLeft, vg.Point{X: 4})
 		y -= 1.3
 	}

@@ -2,7 +2,9 @@ package netfile
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -73,12 +75,17 @@ func (x index) list(c *table.Column, row table.Row) (all []int, err error) {
 	return slices.Compact(all), nil
 }
 
+// flagAdvice matches advice about the flags that apply only to the main file.
+var flagAdvice = regexp.MustCompile(`[,;:] (?:or name it with |name it with |choose one with |say which you mean with |if one matters, give its role with |unless )?--(?:column|sheet) .*`)
+
+func withoutFlags(err error) error { return errors.New(flagAdvice.ReplaceAllString(err.Error(), "")) }
+
 // amend returns a copy of p that read has changed by a further table.
 func (p Project) amend(t *table.Table, src table.Source, read func(*sheet, *Project) error) (Project, error) {
 	s := &sheet{Table: t, unit: table.Unit(p.Unit), dayLength: cmp.Or(p.Calendar, calendar.Standard()).DayLength}
 	p.Activities, p.Risks = slices.Clone(p.Activities), slices.Clip(p.Risks)
 	if err := read(s, &p); err != nil {
-		return p, err
+		return p, withoutFlags(err)
 	}
 	if s.unit != "" && s.unit != table.Days {
 		s.Notef("a time without a unit is in %s, as the project's are", s.unit)
@@ -86,7 +93,7 @@ func (p Project) amend(t *table.Table, src table.Source, read func(*sheet, *Proj
 	labelled := func(to, texts []string) []string {
 		to = slices.Clip(to)
 		for _, text := range texts {
-			to = append(to, src.Label()+": "+text)
+			to = append(to, src.Label()+": "+flagAdvice.ReplaceAllString(text, ""))
 		}
 		return to
 	}
@@ -104,7 +111,7 @@ func (p Project) WithRisks(src table.Source) (Project, error) {
 		!slices.ContainsFunc(t.Spare(), func(c *table.Column) bool { return c.Mentions("risk") }) && t.Column("risk") == nil {
 		return p.amend(t, src, readEstimates)
 	}
-	return p, err
+	return p, withoutFlags(err)
 }
 
 func readRegister(s *sheet, p *Project) error {
@@ -156,7 +163,7 @@ func readRegister(s *sheet, p *Project) error {
 func (p Project) WithEstimates(src table.Source) (Project, error) {
 	t, err := table.Read(src, headers.Estimates)
 	if err != nil {
-		return p, err
+		return p, withoutFlags(err)
 	}
 	return p.amend(t, src, readEstimates)
 }

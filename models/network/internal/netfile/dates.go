@@ -154,10 +154,13 @@ func (r *reader) readOwnDates(t *task, d dateReader, u *unmodelled) {
 		t.Started, t.Done = true, true
 	}
 	if !t.Started && t.ActualStart > 0 {
-		u.add("these have started, but nothing says how far they are, so they take their whole durations", t.label())
+		u.add(unmeasured, t.label())
 		t.Started, t.Planned, t.HasPlan, t.Remaining = true, t.whole(), true, t.whole()
 	}
-	if t.Finish = finish; t.Done {
+	if t.listed > 0 && start+finish > 0 { // the dates follow from it
+		t.Planned, t.HasPlan = t.whole(), true
+	}
+	if t.Start, t.Finish = start, finish; t.Done {
 		t.ActualFinish = cmp.Or(t.ActualFinish, finish)
 	}
 	p := &r.dates

@@ -45,11 +45,6 @@ func (r *reader) readDurations() error {
 			return err
 		}
 	}
-	if c := r.estimates.single; c == r.Column("duration") && c != nil && !slices.ContainsFunc(owners, func(t *task) bool {
-		return t.HasPlan || r.estimates.column(t.row) == c
-	}) && len(owners) > 0 {
-		r.releaseDuration()
-	}
 	return nil
 }
 
@@ -65,6 +60,11 @@ func (r *reader) setDuration(t *task, w written) (err error) {
 	} else if w.spans != nil {
 		t.elapsed = w.spans[0].elapsed
 	}
+	if c := r.estimates.single; given(c, t.row) && c != r.estimates.column(t.row) {
+		if s, err := r.estimates.cell(c, t.row); err == nil && s.unit != table.Percent && (s.unit == "" || r.unit != "") {
+			t.listed = s.amount * cmp.Or(r.minutes(s.unit), r.minutes(r.unit), 1) / cmp.Or(r.minutes(r.unit), 1)
+		}
+	}
 	t.duration, err = r.estimates.duration(w, t.Planned)
 	return err
 }
@@ -72,8 +72,11 @@ func (r *reader) setDuration(t *task, w written) (err error) {
 // releaseDuration gives up a column that the estimates replace. It is harmless if it lies between them.
 func (r *reader) releaseDuration() {
 	c := r.Column("duration")
+	if c == nil || c != r.estimates.single || slices.ContainsFunc(r.tasks, func(t *task) bool { return t.HasPlan || t.timed && r.estimates.column(t.row) == c }) {
+		return
+	}
 	r.Release("duration")
-	if c == nil || slices.ContainsFunc(r.tasks, func(t *task) bool {
+	if slices.ContainsFunc(r.tasks, func(t *task) bool {
 		if !t.timed || isNone(c.Text(t.row)) {
 			return false
 		}

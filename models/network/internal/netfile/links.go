@@ -63,38 +63,50 @@ func (r *reader) find(id string) *task {
 // readLinks reads every column of links, which may state one twice. Primavera's
 // details replace its plain lists, which leave out the types and lags.
 func (r *reader) readLinks() error {
-	own, detailed := cmp.Or(r.Column("predecessors"), r.Column("successors")), map[[2]*task]bool{}
+	detailed := map[[2]*task]bool{}
 	for _, role := range []string{"predecessor_details", "successor_details", "predecessors", "successors"} {
-		c := r.Column(role)
-		if c == nil {
-			continue
+		links, err := r.readColumn(r.Column(role))
+		if err != nil {
+			return err
 		}
-		for _, t := range r.tasks {
-			for _, row := range append(t.moreRows, t.row) {
-				links, err := r.readCell(link{column: c, row: row, to: t})
-				if err == nil && c == own {
-					err = r.addTypesAndLags(links)
-				}
-				if err != nil {
-					return err
-				}
-				for _, l := range links {
-					if strings.HasPrefix(role, "successor") {
-						l.from, l.to = l.to, l.from
-					}
-					if pair := [2]*task{l.from, l.to}; strings.HasSuffix(role, "details") {
-						detailed[pair] = true
-					} else if detailed[pair] {
-						continue
-					}
-					if err := r.addLink(l); err != nil {
-						return err
-					}
-				}
+		for _, l := range links {
+			if strings.HasPrefix(role, "successor") {
+				l.from, l.to = l.to, l.from
+			}
+			if pair := [2]*task{l.from, l.to}; strings.HasSuffix(role, "details") {
+				detailed[pair] = true
+			} else if detailed[pair] {
+				continue
+			}
+			if err := r.addLink(l); err != nil {
+				return err
 			}
 		}
 	}
 	return nil
+}
+
+// readColumn returns the links in a column, which may be nil, as if each row were the successor.
+func (r *reader) readColumn(c *table.Column) (all []link, err error) {
+	if c == nil {
+		return nil, nil
+	}
+	hasTypes := c == cmp.Or(r.Column("predecessors"), r.Column("successors"))
+	for _, t := range r.tasks {
+		for _, row := range append(t.moreRows, t.row) {
+			links, err := r.readCell(link{column: c, row: row, to: t})
+			if err == nil && hasTypes {
+				err = r.addTypesAndLags(links)
+			}
+			if all = append(all, links...); len(all) > maxLinks {
+				err = c.Errorf(row, "the project is over the limit of %d links", maxLinks)
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	return all, nil
 }
 
 func (o *outline) addLink(l link) error {
@@ -120,6 +132,8 @@ func (r *reader) readCell(blank link) (links []link, err error) {
 		switch {
 		case err != nil:
 			return nil, err
+		case len(links) == maxLinks:
+			return nil, l.errorf("the project is over the limit of %d links", maxLinks)
 		case ok:
 			links = append(links, l)
 		case !isNone(item) && fold(item) != "0":

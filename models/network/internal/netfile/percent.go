@@ -42,7 +42,7 @@ func (e *estimateColumns) settlePercent(all []written) {
 	const largestFactor = 5
 	e.scaleFractions(all, largestFactor)
 	changes := false
-	percentages(all, func(w *written, i int, s *span) {
+	percentages(all, func(_ *written, i int, s *span) {
 		changes = changes || s.signed || i == 0 && s.amount == 0 || i == 2 && s.amount < 100
 	})
 	percentages(all, func(w *written, i int, s *span) {

@@ -9,6 +9,8 @@ import (
 	"github.com/desrun/desrun/internal/textutil"
 )
 
+const unmeasured = "these are in progress, but nothing says how far, so they take their whole durations"
+
 // readProgress finds how much of each task is left: by its remaining duration, else its per cent complete.
 func (r *reader) readProgress() error {
 	complete, remaining := r.columnIf("complete", hasDigit), r.columnIf("remaining", hasDigit)
@@ -17,7 +19,7 @@ func (r *reader) readProgress() error {
 		return nil
 	}
 	share := r.shares(complete)
-	var unmeasured []string
+	var u unmodelled
 	for _, t := range r.tasks {
 		if t.children != nil || t.inactive {
 			continue
@@ -41,23 +43,29 @@ func (r *reader) readProgress() error {
 			left = r.convert(s)
 		}
 		if left == whole && done == 0 && headers.Begun.Has(state) {
-			unmeasured = append(unmeasured, t.label())
+			u.add(unmeasured, t.label())
+		}
+		if given(status, t.row) && !(headers.Done + " " + headers.Unfinished).Has(state) {
+			u.add("the status is not one such as Not Started, In Progress or Completed, so it is not read for these", t.label())
 		}
 		t.Done = done == 1 || headers.Done.Has(state) || left == 0 && whole > 0
 		if t.Started = t.Done || done > 0 || left != whole; t.Started {
 			t.Planned, t.HasPlan, t.Remaining = whole, true, left
 		}
 	}
-	if unmeasured != nil {
-		r.Warnf("these are in progress, but nothing says how far, so they take their whole durations: %s", textutil.QuoteAll(unmeasured))
+	for _, warning := range u.warnings() {
+		r.Warnf("%s", warning)
 	}
 	return nil
 }
 
 // whole returns the duration that progress is measured against.
 func (t *task) whole() float64 {
-	if d, err := dist.Parse(t.duration.Spec); err == nil && d.Mean() > 0 && d.Mean() < maxAmount {
-		return d.Mean()
+	likely := t.duration.Likely
+	if t.duration.Spec != "" {
+		if d, err := dist.Parse(t.duration.Spec); err == nil && d.Mean() > 0 && d.Mean() < maxAmount {
+			likely = d.Mean()
+		}
 	}
-	return cmp.Or(t.Planned, t.duration.Likely)
+	return cmp.Or(t.Planned, t.listed, likely)
 }

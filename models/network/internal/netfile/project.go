@@ -58,7 +58,7 @@ type Timing struct {
 	Remaining                 float64
 	ActualStart, ActualFinish calendar.Time
 
-	Finish calendar.Time // as the file has it
+	Start, Finish calendar.Time // as the file has them
 	// Opens marks a milestone that waits for working time, and Hidden one that the file does not count as such.
 	Opens, Hidden bool
 }

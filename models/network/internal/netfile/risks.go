@@ -2,7 +2,6 @@ package netfile
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 
@@ -49,25 +48,21 @@ func (s *sheet) releaseCosts(roles []string) {
 }
 
 func (s *sheet) newRiskColumns(impact *estimateColumns) (*riskColumns, error) {
-	const highestScore = 5
 	c := s.Column("probability")
 	k := &riskColumns{sheet: s, probability: c, chance: s.shares(c), hit: s.Column("activities"), found: map[string]int{}}
 	k.impacts = []*estimateColumns{impact, {sheet: s, single: s.Column("impact_percent")}}
 	for _, e := range k.impacts {
 		e.signed = true
 	}
-	largest := 0.0
-	for _, row := range s.Rows {
-		if x, err := c.Number(row); given(c, row) && (err != nil || x != math.Trunc(x)) {
-			return k, nil
-		} else if err == nil {
-			largest = max(largest, x)
-		}
-	}
-	if largest > 1 && largest <= highestScore && c.Unit != table.Percent {
-		return nil, s.Errorf("column %s looks like scores from 1 to %d; write each probability as 0.3 or 30%%", c.Label(), highestScore)
+	if s.holdsScores(c) {
+		return nil, s.Errorf("column %s looks like scores from 1 to 5; write each probability as 0.3 or 30%%", c.Label())
 	}
 	return k, nil
+}
+
+func (s *sheet) holdsScores(c *table.Column) bool {
+	const low, high textutil.Words = "0 1", "2 3 4 5"
+	return c.Unit != table.Percent && s.anyCell(c, high.Has) && !s.anyCell(c, func(text string) bool { return !low.Has(text) && !high.Has(text) })
 }
 
 func (k *riskColumns) has(row table.Row) bool { return k != nil && given(k.probability, row) }

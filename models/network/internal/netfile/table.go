@@ -21,6 +21,7 @@ type task struct {
 	timed    bool // the row gives a duration
 	elapsed  bool // which runs through nights and weekends
 	inactive bool
+	listed   float64 // the one duration beside its estimates, or 0
 	Timing
 	moreRows []table.Row // with its id, for further links
 
@@ -65,6 +66,7 @@ func readTable(src table.Source) (Project, error) {
 			return Project{}, err
 		}
 	}
+	r.releaseDuration()
 	p, err := r.build()
 	if err != nil {
 		return Project{}, err
