@@ -2,6 +2,10 @@
 // its Primavera export and risk register to the finished answer.
 //
 //	go run ./bench/schedule -activities 5000 -risks 100 -runs 10000
+//
+// With -seeds it measures instead how often the intervals of a project with rare risks hold the true mean.
+//
+//	go run ./bench/schedule -seeds 300 -runs 1024
 package main
 
 import (
@@ -110,7 +114,14 @@ func main() {
 	flag.IntVar(&s.activities, "activities", 5000, "activities in the project")
 	flag.IntVar(&s.risks, "risks", 100, "risks in the register")
 	flag.IntVar(&s.runs, "runs", 10_000, "runs to make; any flags after -- go to the command")
+	seeds := flag.Int("seeds", 0, "measure coverage over this many seeds")
 	flag.Parse()
+	if *seeds > 0 {
+		if err := measureCoverage(context.Background(), *seeds, s.runs, os.Stdout); err != nil {
+			log.Fatal(err)
+		}
+		return
+	}
 	folder, err := os.MkdirTemp("", "schedule")
 	if err == nil {
 		err = s.run(context.Background(), folder, flag.Args(), os.Stdout)
