@@ -34,7 +34,7 @@ type Param struct {
 	Detail bool
 	value  value
 	least  *float64
-	also   func(text string) (bool, error)
+	also   *func(text string) (bool, error) // a pointer, so that a Param stays comparable
 }
 
 // value is the variable behind a Param. A part is what follows the parameter's
@@ -59,13 +59,13 @@ func (p Param) AtLeast(least float64) Param {
 // Also returns p with a second way to write its value, such as a date for a number of days.
 // Each new value goes to set first, which reports whether it took it.
 func (p Param) Also(set func(text string) (taken bool, err error)) Param {
-	p.also = set
+	p.also = &set
 	return p
 }
 
 func (p Param) edit(e edit) error {
 	if p.also != nil && e.op == '=' && e.part == "" {
-		if taken, err := p.also(e.operand); taken || err != nil {
+		if taken, err := (*p.also)(e.operand); taken || err != nil {
 			return err
 		}
 	}
