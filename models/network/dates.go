@@ -223,18 +223,22 @@ func (m Model) applyProgress(p *project, timings []*netfile.Timing, c *clocks) (
 // dateRemarks says from when the makespan counts.
 func (m Model) dateRemarks() (notes, warnings []string) {
 	zero, file := m.zero(), m.origin.project().Dates
+	first := func() calendar.Day {
+		clock := m.newClocks().of(nil)
+		return clock.Start(clock.Work(zero)).Day()
+	}
 	switch hasStatus := m.dates.status > 0 || file.Status > 0 && !file.StatusGuessed; {
 	case zero == 0 && m.origin.hasProgress:
 		return []string{"only the remaining work counts; --set status=DATE gives the results dates"}, nil
 	case zero == 0:
 		return nil, nil
 	case !m.origin.hasProgress:
-		notes = append(notes, fmt.Sprintf("the makespan is in working %s from %s", cmp.Or(m.Unit, "days"), zero.Day()))
+		notes = append(notes, fmt.Sprintf("the makespan is in working %s from %s", cmp.Or(m.Unit, "days"), first()))
 	case hasStatus || zero == m.dates.start:
-		notes = append(notes, fmt.Sprintf("the makespan is in working %s from %s, when the remaining work starts", cmp.Or(m.Unit, "days"), zero.Day()))
+		notes = append(notes, fmt.Sprintf("the makespan is in working %s from %s, when the remaining work starts", cmp.Or(m.Unit, "days"), first()))
 	default:
 		warnings = append(warnings, fmt.Sprintf("the file has progress but no status date, so the makespan counts from %s, and overdue work may lie in the past; "+
-			"give the day on which the remaining work starts with --set status=DATE", zero.Day()))
+			"give the day on which the remaining work starts with --set status=DATE", first()))
 	}
 	if file.Calendar == nil && m.dates.holidays == "" {
 		notes = append(notes, "work is done "+cmp.Or(m.dates.workweek, "mon-fri")+", with no holidays; workweek and holidays change that")

@@ -168,6 +168,7 @@ func TestProgressAndDatesInTables(t *testing.T) {
 		{file: "id,duration,preds,start\nA,4,,2026-03-02\nB,1,,2026-03-16\n", want: "11 2026-03-16"},
 		{file: "id,duration,preds,not before\nA,4,,\nEnd,0,A,2026-03-16\n", changes: start, want: "10 2026-03-16"},
 
+		{file: "id,duration,preds,begin date,end date\nA,5,,2026-03-02,2026-03-06\nM,0,A,2026-03-09,2026-03-09\n", want: "5 2026-03-09"},
 		{file: with("start", "2026-03-02", "2026-03-23"), want: "10 2026-03-13", warning: `before their dates in the file: "B"`},
 		{file: with("min,likely,max,start,finish", "5,5,5,2026-03-02,2026-03-05", "6,6,6,2026-03-06,2026-03-13"), want: "11 2026-03-16"},
 
@@ -230,6 +231,7 @@ func TestRegisters(t *testing.T) {
 		"risk,probability,activities,impact,unit\nRain,0.5,A,2,weeks\nRain,,C,10,%\n":                         "108.5",
 		"risk,probability,activities,min factor,likely factor,max factor\nPace,0.5,C,1,1,1.6\n":               "103.5",
 		"risk,probability,activities,impact,type,status\nLuck,0.5,C,4,Opportunity,\nOld,1,A,9,,closed\n":      "98",
+		"risk,probability,activities,factor\nPace,0.4,all,\"triangular(0.9,1,1.3)\"\n":                        "102.67",
 		"id,min,likely,max\nA,10,10,40\n":                                                                     "105",
 	} {
 		amended := mustTable(t, m, "risks", register)

@@ -134,6 +134,11 @@ func (r *reader) readDates() error {
 		}
 	}
 	r.holdFirstTasks(d)
+	for _, t := range r.tasks { // some programs date a milestone on the morning after its predecessors
+		t.Opens = t.Start > 0 && t.duration == fixed(0) && t.before != nil && !slices.ContainsFunc(t.before, func(b *task) bool {
+			return b.Finish == 0 || b.Finish.LastDay() >= t.Start.Day()
+		})
+	}
 	for _, warning := range u.warnings() {
 		r.Warnf("%s", warning)
 	}
@@ -141,11 +146,11 @@ func (r *reader) readDates() error {
 }
 
 func (r *reader) readOwnDates(t *task, d dateReader, u *unmodelled) {
-	if t.children != nil {
-		return
-	}
 	starts, finishes := r.Column("start"), r.Column("finish")
 	start, finish := d.at(starts, t.row, false), d.at(finishes, t.row, true)
+	if t.Start, t.Finish = start, finish; t.children != nil {
+		return
+	}
 	if start == 0 && given(starts, t.row) {
 		u.add("the start is not a date, and is not read", t.label())
 	}
@@ -160,7 +165,7 @@ func (r *reader) readOwnDates(t *task, d dateReader, u *unmodelled) {
 	if t.listed > 0 && start+finish > 0 { // the dates follow from it
 		t.Planned, t.HasPlan = t.whole(), true
 	}
-	if t.Start, t.Finish = start, finish; t.Done {
+	if t.Done {
 		t.ActualFinish = cmp.Or(t.ActualFinish, finish)
 	}
 	p := &r.dates

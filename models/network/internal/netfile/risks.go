@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/table/headers"
 	"github.com/desrun/desrun/internal/textutil"
@@ -105,12 +106,9 @@ func (k *riskColumns) readImpacts(row table.Row) (all []Impact, err error) {
 // percentChange returns the function that gives the per cent that a value adds. A range
 // such as 90%, 100%, 130% is the usual way to write a factor.
 func (k *riskColumns) percentChange(e *estimateColumns, w *written) (func(span) float64, error) {
-	const lowestFactor = 70
 	c := e.column(w.row)
 	if w.Spec != "" {
-		if c.Mentions(headers.Factors) {
-			return nil, c.Errorf(w.row, "a factor cannot be a distribution; give three estimates of it")
-		}
+		k.settleSpec(w, c.Mentions(headers.Factors) && c.Unit != table.Percent)
 		return nil, nil
 	}
 	if c.Mentions(headers.Factors) && !w.inPercent() {
@@ -125,7 +123,7 @@ func (k *riskColumns) percentChange(e *estimateColumns, w *written) (func(span) 
 	switch isFactor := !low.signed && !high.signed && low.amount >= lowestFactor && high.amount > 100; {
 	case c.Mentions(headers.Factors):
 	case isFactor && len(w.spans) > 1:
-		k.Warnf("an impact that ranges from %d%% or more to over 100%% is taken as a factor, so 130%% adds 30%%; to add that much, write +130%%", lowestFactor)
+		k.warnOfFactor()
 	case isFactor:
 		k.Warnf("an impact of over 100%% is added, so 130%% is 2.3 times as long; for 1.3 times, write 30%%")
 		fallthrough
@@ -134,6 +132,24 @@ func (k *riskColumns) percentChange(e *estimateColumns, w *written) (func(span) 
 		return func(s span) float64 { return s.amount }, nil
 	}
 	return func(s span) float64 { return s.amount - 100 }, nil
+}
+
+const lowestFactor = 70 // per cent
+
+func (k *riskColumns) warnOfFactor() {
+	k.Warnf("an impact that ranges from %d%% or more to over 100%% is taken as a factor, so 130%% adds 30%%; to add that much, write +130%%", lowestFactor)
+}
+
+// settleSpec makes a distribution of factors one of the per cent that they add.
+func (k *riskColumns) settleSpec(w *written, isFactor bool) {
+	switch d, err := dist.Parse(w.Spec); {
+	case err != nil: // the model reports it
+	case isFactor:
+		w.Spec = dist.Shift(dist.Scale(d, 100), -100).String()
+	case d.Quantile(0) >= lowestFactor && d.Quantile(1) > 100:
+		w.Spec = dist.Shift(d, -100).String()
+		k.warnOfFactor()
+	}
 }
 
 // add gives the project a row's risk, or more impacts of one that an earlier row began.
