@@ -85,15 +85,11 @@ func (c *command) read(cmd *cobra.Command, path string) (work workload, err erro
 	if days, work.notes, work.warnings, err = file.DayNames(day); err != nil {
 		return work, err
 	}
-	queues := []string{queue}
-	switch {
-	case queue == "all":
-		queues[0] = ""
-		if c.queueTarget.Value > 0 && len(file.Queues()) > 1 {
-			return work, errors.New("--queue-target needs the queues apart, so leave out --set queue=all; for pooled queues, --period-target holds for each")
-		}
-	case queue == "" && len(file.Queues()) > 1 && (c.eachQueue || c.queueTarget.Value > 0):
-		queues = file.Queues()
+	queues, err := c.chooseQueues(file, queue)
+	if err != nil {
+		return work, err
+	}
+	if len(queues) > 1 {
 		work.notes = append(work.notes, "planned each queue with agents of its own; without --each-queue and --queue-target they are pooled")
 	}
 	if len(days)*len(queues) > maxPlans {
@@ -130,6 +126,20 @@ func (c *command) read(cmd *cobra.Command, path string) (work workload, err erro
 		return work, fmt.Errorf("%s: there are no calls to plan for", src.Label())
 	}
 	return work, nil
+}
+
+// chooseQueues returns the queues to plan apart. One with no name is all of them pooled.
+func (c *command) chooseQueues(file *planfile.File, choice string) ([]string, error) {
+	apart := len(file.Queues()) > 1 && (c.eachQueue || c.queueTarget.Value > 0)
+	switch {
+	case apart && choice == "all":
+		return nil, errors.New("--each-queue and --queue-target plan the queues apart, so leave out --set queue=all; for pooled queues, --period-target holds for each")
+	case apart && choice == "":
+		return file.Queues(), nil
+	case choice == "all":
+		return []string{""}, nil
+	}
+	return []string{choice}, nil
 }
 
 // takeChoice returns the last value that the changes give a parameter, and the other changes.

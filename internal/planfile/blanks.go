@@ -34,24 +34,20 @@ func (r *reader) fillBlanks() error {
 // closeBlankHours takes blank calls for none where they are a run at either end of a day, or
 // are in a report of what happened, which leaves zeros blank.
 func (r *reader) closeBlankHours() {
-	type key struct {
-		day   *day
-		queue int
-	}
 	type span struct{ first, last, before, after int }
-	spans := map[key]*span{}
+	spans := map[dayQueue]*span{}
 	for _, x := range r.records {
-		s := spans[key{x.day, x.queue}]
+		s := spans[x.dayQueue()]
 		if s == nil {
 			s = &span{first: math.MaxInt, last: -1}
-			spans[key{x.day, x.queue}] = s
+			spans[x.dayQueue()] = s
 		}
 		if !math.IsNaN(x.calls) {
 			s.first, s.last = min(s.first, x.period), max(s.last, x.period)
 		}
 	}
 	for _, x := range r.records {
-		if s := spans[key{x.day, x.queue}]; x.period < s.first {
+		if s := spans[x.dayQueue()]; x.period < s.first {
 			s.before++
 		} else if x.period > s.last {
 			s.after++
@@ -60,7 +56,7 @@ func (r *reader) closeBlankHours() {
 	answered := r.spare(headers.Answered, headers.OutcomeFiller)
 	var rows []table.Row
 	for i, x := range r.records {
-		s := spans[key{x.day, x.queue}]
+		s := spans[x.dayQueue()]
 		closed := x.period < s.first && s.before > 1 || x.period > s.last && s.after > 1
 		if math.IsNaN(x.calls) && (closed || answered != nil && table.IsMissing(answered.Text(x.row))) {
 			r.records[i].calls, rows = 0, append(rows, x.row)
@@ -86,10 +82,14 @@ func (r *reader) fillFromOtherDays(role string, field func(*record) *float64) er
 		weekday       time.Weekday
 	}
 	const anyDay = noWeekday - 1
+	open := map[*day]bool{}
+	for _, x := range r.records {
+		open[x.day] = open[x.day] || x.calls != 0
+	}
 	means := map[key]mean{}
 	for _, x := range r.records {
 		for _, k := range []key{{x.queue, x.period, x.day.weekday}, {x.queue, x.period, anyDay}} {
-			if m, value := means[k], *field(&x); value > 0 || role != "aht" {
+			if m, value := means[k], *field(&x); value > 0 || role != "aht" && open[x.day] {
 				m.add(value, 1)
 				means[k] = m
 			}

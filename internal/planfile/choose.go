@@ -64,10 +64,26 @@ func (f *File) usualDays(w time.Weekday) selection {
 	s.dropClosedDays()
 	s.dropPartialDays()
 	s.dropHolidays()
+	if d := s.days[0]; len(s.days) == 1 && d.logged != nil && f.shareOutside(*d.logged) > holidayShare {
+		s.warnf("the log may begin or end in the middle of %s, since other days have many calls at hours when it has none", textutil.Quote(d.name()))
+	}
 	if len(s.days) < 3 {
 		s.warnf("the calls expected are the mean of only %s, and so are rough; give some weeks of history", textutil.Count(len(s.days), "day"))
 	}
 	return s
+}
+
+// shareOutside returns the share of all calls that fall before or after some periods.
+func (f *File) shareOutside(periods periodRange) float64 {
+	var outside, all float64
+	for _, d := range f.days {
+		for _, x := range d.records {
+			if all += x.calls; x.period < periods.first || x.period > periods.last {
+				outside += x.calls
+			}
+		}
+	}
+	return outside / all
 }
 
 // remove takes out the days that fail, and returns them.

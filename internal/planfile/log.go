@@ -66,27 +66,40 @@ type logReader struct {
 
 // isLog reports whether the first rows are single calls and not periods.
 func (l *logReader) isLog() bool {
+	// Under a header of calls, a log may have a flag or a telephone number.
+	var numbers []float64
+	for _, row := range l.Rows {
+		if c := l.Column("calls"); c != nil {
+			if x, err := c.Number(row); err == nil && x < 1e6 {
+				numbers = append(numbers, x)
+			}
+		}
+	}
+	if numbers == nil && (l.id != nil || l.hasOutcomes()) {
+		return true
+	}
+	counts := slices.ContainsFunc(numbers, func(x float64) bool { return x != 0 && x != 1 })
+	return (l.id != nil || !counts) && l.hasIrregularTimes(numbers != nil)
+}
+
+// hasIrregularTimes reports whether the first rows come at any time, and not in steps. Where they are
+// too few to show that, evenSteps is believed.
+func (l *logReader) hasIrregularTimes(evenSteps bool) bool {
 	var times []float64
 	for _, row := range l.Rows {
-		if x, err := strconv.ParseFloat(strings.ReplaceAll(l.Column("calls").Text(row), ",", ""), 64); err == nil && x != 1 {
-			return false
-		}
 		if _, at, ok := l.arrival(row); ok {
 			times = append(times, at)
 		}
 	}
-	if l.Column("calls") == nil && (l.id != nil || l.hasOutcomes()) {
-		return true
-	}
 	if 2*len(times) <= len(l.Rows) {
 		return false
 	}
-	const shortestPeriod = 300
 	times = slices.Compact(slices.Sorted(slices.Values(times)))
-	evenSteps := len(times) > 2 && allMultiples(times, times[1]-times[0]) && times[len(times)-1]-times[0] < float64(len(times))*(times[1]-times[0])
-	if len(times) <= 2 { // too few to show a pattern
-		evenSteps = l.Column("calls") != nil
+	if n := len(times); n > 2 {
+		step := times[1] - times[0]
+		evenSteps = allMultiples(times, step) && times[n-1]-times[0] < float64(n)*step
 	}
+	const shortestPeriod = 300
 	return !evenSteps && slices.ContainsFunc(times, func(at float64) bool { return math.Abs(math.Remainder(at, shortestPeriod)) > 1 })
 }
 
@@ -199,11 +212,19 @@ func (l *logReader) chooseColumns(t *tally) {
 		l.Release("end")
 	}
 	l.chooseUnits(t)
+	if l.wait.Column == nil && l.holdIsWait() {
+		l.wait, l.hold = l.hold, timeColumn{}
+		t.notef("column %s is the wait in the queue, since calls with no talk have it too", l.wait.Label())
+	}
 	l.durationHasWait = !slices.ContainsFunc(l.Rows, func(row table.Row) bool { return l.duration.seconds(row) < l.wait.seconds(row) })
 	for _, c := range l.timeColumns() {
 		c.unreadable = failures{}
 	}
 	l.describe(t)
+}
+
+func (l *logReader) holdIsWait() bool {
+	return l.talk.Column != nil && slices.ContainsFunc(l.Rows, func(row table.Row) bool { return l.hold.seconds(row) > 0 && !(l.talk.seconds(row) > 0) })
 }
 
 func (l *logReader) isTimestamp(text string) bool {
@@ -346,10 +367,11 @@ func (l *logReader) call(row table.Row, date string, at float64) call {
 func (l *logReader) outcomeOf(row table.Row, talked, hasAnswerTime bool) outcome {
 	word, lost, taken := l.wordIn(l.outcome.Text(row)), flagIn(l.abandoned.Text(row)), flagIn(l.answered.Text(row))
 	measured := l.handle.Column != nil || l.talk.Column != nil || l.answerTime != nil
+	met := talked && measured // and not only a duration, which a wait has too
 	switch {
-	case lost == yes, word.outcome == abandoned && !(word.weak && talked && measured):
+	case lost == yes, word.outcome == abandoned && (!word.weak || !met):
 		return abandoned
-	case word.outcome == leftQueue && !(talked && measured):
+	case word.outcome == leftQueue && !met:
 		return leftQueue
 	case taken == no:
 		return abandoned

@@ -37,6 +37,8 @@ var logs = []string{
 	"timestamp,from,duration,wait,status\n1772442070,Ann,110,10,completed\n1772442760,Ann,30,30,missed\n1772444405,Ann,320,20,completed",
 	"Date,Notes,Wait,Talk,Result\n2026-03-02 09:01:10,\"Ann,\n5550100\",10000,100000,Customer hangup\n2026-03-02 09:12:40,,30000,0,Customer hangup\n2026-03-02 09:40:05,,20000,300000,Agent hangup",
 	"Arrival,Agent,Answered (Y/N),Wait,Talk\n2026-03-02 09:01:10,Ann,Y,10s,1m 40s\n2026-03-02 09:12:40,,N,30 sec,\n2026-03-02 09:40:05,Ann,Y,20s,PT5M",
+	"Start Date,Start Time,End Date,End Time,Inbound Number,Hold Time,Talk Time\n2 Mar 2026,09:01:10,2 Mar 2026,09:03:00,5550100,10,100\n" +
+		"2 Mar 2026,09:12:40,2 Mar 2026,09:13:10,5550100,30,0\n2 Mar 2026,09:40:05,2 Mar 2026,09:45:25,5550100,20,300",
 	`1772442000|NONE|NONE|NONE|QUEUESTART|
 1772442001|0.9|q|SIP/Ann|COMPLETEAGENT|5|999|1
 1772442070|1.1|q|NONE|ENTERQUEUE||5550100|1
@@ -187,6 +189,7 @@ func TestLogThatBeginsAtNoonAndHasCallsWhenClosed(t *testing.T) {
 	}
 	tabletest.WantNote(t, p.Warnings, `part of the day: "2026-03-02"`)
 	tabletest.WantNote(t, p.Warnings, "left out 12 calls")
+	tabletest.WantNote(t, read(t, strings.Join(lines[:900], "\n"), "monday").Warnings, `in the middle of "2026-03-02"`)
 }
 
 func BenchmarkMillionCalls(b *testing.B) {

@@ -102,13 +102,14 @@ func (r *reader) wrapNoon() {
 	if slices.ContainsFunc(r.records, func(x record) bool { return x.time < hour || x.time >= 13*hour }) {
 		return
 	}
-	last, afternoon := map[*day]float64{}, map[*day]bool{}
+	last, afternoon := map[dayQueue]float64{}, map[dayQueue]bool{}
 	for i := range r.records {
 		x := &r.records[i]
-		if last[x.day] >= 12*hour && x.time < 2*hour {
-			afternoon[x.day] = true
+		k := x.dayQueue()
+		if last[k] >= 12*hour && x.time < 2*hour {
+			afternoon[k] = true
 		}
-		if last[x.day] = x.time; afternoon[x.day] {
+		if last[k] = x.time; afternoon[k] {
 			x.time += 12 * hour
 		}
 	}

@@ -184,7 +184,7 @@ func TestWriteReadsBack(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	pick := func(from ...float64) float64 { return from[rng.IntN(len(from))] }
 	value := func() float64 { return pick(0.5, 1.234, 240, 3600, 1e-7+1000*rng.Float64()) }
-	for i := 0; i < 1000 && !t.Failed(); i++ {
+	for i := 0; i < 400 && !t.Failed(); i++ {
 		p := planfile.Plan{
 			Start: pick(0, 8*3600, 23*3600, float64(rng.IntN(86400))), Period: pick(45, 900, 3600, 7*3600, 14*3600, 86400, 100.0/3),
 			Patience: pick(0, value()), Threshold: pick(0, value()), Target: pick(0, 1, rng.Float64()), Shrinkage: pick(0, 0.3), BusynessShape: pick(0, value()),

@@ -20,6 +20,7 @@ const (
 	maxAgents  = 1e9 // keeps the conversion to int safe
 	maxDays    = 20_000
 	maxQueues  = 1000
+	maxRecords = 2_000_000
 	maxPeriods = 100_000
 )
 
@@ -35,6 +36,14 @@ type record struct {
 	// In a log, aht is the mean of handled times, whose squared deviations add up to squares.
 	handled, squares float64
 }
+
+// dayQueue is one queue on one day.
+type dayQueue struct {
+	day   *day
+	queue int
+}
+
+func (x record) dayQueue() dayQueue { return dayQueue{x.day, x.queue} }
 
 // measure is what a column's numbers are.
 type measure int
@@ -145,6 +154,9 @@ func newReader(src table.Source, t *table.Table, g grid) *reader {
 }
 
 func (r *reader) read() (*File, error) {
+	if len(r.grid.series)*len(r.Rows) > maxRecords {
+		return nil, r.Errorf("the grid is over the limit of %d cells of calls; keep the recent days", maxRecords)
+	}
 	for range r.grid.series {
 		for _, row := range r.Rows {
 			r.records = append(r.records, record{row: row})
@@ -168,7 +180,7 @@ func (r *reader) read() (*File, error) {
 		x.row = table.Row{} // which would keep the whole text in memory
 		x.day.records = append(x.day.records, x)
 	}
-	f.days, f.notes, f.warnings = r.days, r.Notes(), r.Warnings()
+	f.days, f.notes, f.warnings = r.days, append(r.Notes(), f.notes...), append(r.Warnings(), f.warnings...)
 	return f, nil
 }
 
@@ -267,6 +279,9 @@ func (r *reader) readValues() error {
 		r.readRole("agents", r.agents, func(x *record) *float64 { return &x.agents }))
 	if err != nil {
 		return err
+	}
+	if r.file.kind.reason == "" && slices.ContainsFunc(r.records, func(x record) bool { return math.Mod(x.calls, 1) > 0 }) {
+		r.file.kind.reason = "its calls are not whole numbers"
 	}
 	if err := r.readHandleTimes(); err != nil {
 		return err

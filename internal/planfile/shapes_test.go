@@ -60,6 +60,9 @@ Help,2026-03-02T09:30:00.000-05:00,2026-03-02T10:00:00.000-05:00,60,180,,11,99,1
 		{file: "Interval,Offered,Talk time\n9:00,100,270\n9:30,110,240", want: want, warning: "no wrap-up"},
 		{file: "Interval,Answered,AHT\n9:00,100,270\n9:30,110,240", want: want, warning: "leaves out the callers who hung up"},
 		{file: "Date,Calls,AHT\n2026-03-02 09:00,100,270\n2026-03-02 09:30,110,240", want: want},
+		{file: "start,calls,aht\n1772442000,100,270\n1772443800,110,240", want: want, warning: "in UTC"},
+		{file: "date,hour,minute,calls,aht\n2026-03-02,9,0,100,270\n2026-03-02,9,30,110,240", want: want},
+		{file: "start,queue,calls\n12:00,Total Care,1\n1:00,Total Care,2\n,Total Care Total,3\n12:00,B,3\n1:00,B,4", want: "Total Care 12 [1 2] []; B 12 [3 4] []"},
 		{file: "start,queue,channel,calls,aht\n9:00,A,voice,1,60\n9:00,A,chat,2,600\n9:30,A,voice,3,60", want: "A voice 9 [1 3] [60 60]; A chat 9 [2 0] [600 600]"},
 		{file: "start,queue,calls\n9:00,A,1\n9:00,B,2\n9:00,All,3\n9:30,A,3\n9:30,All,3", want: "A 9 [1 3] []; B 9 [2 0] []", warning: "total of the others"},
 	})
@@ -139,6 +142,7 @@ func TestHistoryOrForecast(t *testing.T) {
 		{file: history("calls", 28, calls), want: weekdays, warning: "for a history, since it has more than a week"},
 		{file: history("actual calls", 28, calls), want: weekdays, warning: `as on a holiday: "2026-03-17"`},
 		{file: history("actual calls", 28, calls), want: weekdays, warning: `closed: "2026-03-16"`},
+		{file: history("calls", 8, func(day int) float64 { return 0.5 * float64(day/7) }), want: "2026-03-09 9 [0.5 0.5] []"},
 		{file: history("forecast", 8, calls), want: "2026-03-02 9 [100 100] []; 2026-03-03 9 [50 50] []; 2026-03-09 9 [110 110] []"},
 		{file: "week,day,start,actual calls\n1,Mon,9:00,1\n1,Mon,10:00,2\n2,Mon,9:00,3\n2,Mon,10:00,4", want: "Monday 9 [2 3] []", warning: "only 2 days"},
 	})

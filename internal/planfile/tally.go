@@ -132,6 +132,9 @@ func (t *tally) summary() (*summary, error) {
 		t.notef(guessedDates)
 	}
 	days, same := mergeDays(t.days)
+	if len(days) == 1 {
+		t.warnf("the calls expected are the counts of one day, and so are rough; give some weeks of the log")
+	}
 	cells := map[*day][]cell{}
 	for _, at := range slices.SortedFunc(maps.Keys(t.cells), func(a, b [3]int) int { return cmp.Or(a[1]-b[1], a[2]-b[2], a[0]-b[0]) }) {
 		c, d := *t.cells[at], same[t.days[at[0]]]

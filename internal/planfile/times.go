@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/table/headers"
@@ -148,16 +149,42 @@ func (r *reader) readStamps() (stamps []stamp, err error) {
 		return make([]stamp, len(r.Rows)), nil
 	}
 	stamps = make([]stamp, len(r.Rows))
+	unix := newLogClock()
 	for i, row := range r.Rows {
 		var ok bool
 		if r.start.Text(row) == "" {
 			return nil, r.start.Errorf(row, "the cell is empty; write the time at which the period starts, or delete the row")
 		}
-		if stamps[i], ok = parseStamp(r.start.Text(row)); !ok {
+		if stamps[i], ok = parseStamp(r.start.Text(row)); !ok && !strings.ContainsFunc(r.start.Text(row), func(c rune) bool { return !unicode.IsDigit(c) }) {
+			stamps[i].number = false
+			stamps[i].date, stamps[i].time, ok = unix.readNumber(r.start.Text(row))
+		}
+		if !ok {
 			return nil, r.start.Errorf(row, "%s is not a time of day; write one such as 08:30, 8:30 AM or 2026-03-09 08:30", textutil.Quote(r.start.Text(row)))
 		}
 	}
-	return stamps, r.interpretNumbers(stamps)
+	unix.remark(&r.file.remarks)
+	if err := r.interpretNumbers(stamps); err != nil {
+		return nil, err
+	}
+	return stamps, r.addMinutes(stamps)
+}
+
+// addMinutes completes starts that are whole hours from a column of minutes.
+func (r *reader) addMinutes(stamps []stamp) error {
+	c := r.spare("minute", "")
+	if c == nil || slices.ContainsFunc(stamps, func(s stamp) bool { return math.Mod(s.time, hour) != 0 }) {
+		return nil
+	}
+	minutes, err := c.Numbers()
+	if err != nil || slices.Min(minutes) < 0 || slices.Max(minutes) >= 60 {
+		return cmp.Or(err, r.Errorf("column %s must hold minutes from 0 to 59; correct it, or ignore it with %s", c.Label(), c.IgnoreFlag()))
+	}
+	for i, x := range minutes {
+		stamps[i].time += 60 * x
+	}
+	r.Dismiss(c)
+	return nil
 }
 
 // dayLabels returns the label of each row's day, and the column of weekdays if there is one.

@@ -69,7 +69,16 @@ func (t *Table) isTotal(r Row) bool {
 		return headers.Totals.Has(rowLabel(r)) && !slices.ContainsFunc(r.filled()[1:], func(c string) bool { return c[0] > '9' })
 	}
 	return headers.Totals.Has(rowLabel(r)) || t.layout.Needs != nil && slices.ContainsFunc(t.used, func(c *Column) bool {
-		return c.role.Text && strings.Contains(strings.ToLower(c.Text(r)), "total")
+		text := strings.ToLower(c.Text(r))
+		// A queue may be called "Total Care", but then its row is complete.
+		return c.role.Text && strings.Contains(text, "total") && (!c.role.Carried || strings.HasSuffix(strings.TrimRight(text, "s:"), "total") || t.lacksNeed(r))
+	})
+}
+
+// lacksNeed reports whether a row is blank in a column that the layout needs.
+func (t *Table) lacksNeed(r Row) bool {
+	return slices.ContainsFunc(t.layout.Needs, func(roles []string) bool {
+		return !slices.ContainsFunc(roles, func(role string) bool { return t.Column(role).Text(r) != "" })
 	})
 }
 

@@ -47,11 +47,11 @@ type Model struct {
 	// RetryDelay is the time until that attempt; nil means exponential with mean 300.
 	RetryDelay dist.Dist
 
-	origin *origin // nil unless it was loaded
-	logReader
+	origin    *origin // nil unless it was loaded
+	logReader         //nolint:unused // the command looks for its method
 }
 
-type logReader = planfile.LogReader
+type logReader = planfile.LogReader //nolint:unused // an alias keeps the field unexported
 
 // withDefaults fills in the fields whose zero value stands for another.
 func (m Model) withDefaults() Model {
