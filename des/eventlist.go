@@ -1,7 +1,6 @@
 package des
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -78,23 +77,6 @@ func (a *eventList) resetSentinel() {
 
 // pending returns the number of live entries.
 func (a *eventList) pending() int { return int(a.top) + a.far.len - a.stale }
-
-// inOrder yields the live entries, the latest first. The order does not depend on
-// where they are kept, so neither does the rounding of a sum over them.
-func (a *eventList) inOrder(yield func(entry) bool) {
-	entries := a.near[1 : a.top+1]
-	if a.far.len > 0 {
-		a.drained = a.far.appendTo(a.drained[:0])
-		slices.SortFunc(a.drained, func(x, y entry) int { return cmp.Compare(y.when, x.when) })
-		a.drained = append(a.drained, entries...)
-		entries = a.drained
-	}
-	for _, x := range entries {
-		if !x.stale() && !yield(x) {
-			return
-		}
-	}
-}
 
 // first returns an entry that no live one precedes. It may be stale.
 func (a *eventList) first() *entry { return &a.near[a.top%nearSize] }

@@ -187,6 +187,7 @@ func (s *Sim) Reset() {
 	s.dropEvents()
 	s.components.reset()
 	s.resets++
+	s.snapshot.firstSerial = s.future.serial
 	s.unreleased, s.shiftCycles, s.statsFrom, s.deadlockTraced = nil, nil, 0, false
 	s.now, s.events, s.checkAt, s.stall, s.err = 0, 0, 0, stall{}, nil
 	s.passOnGoexit()

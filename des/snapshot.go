@@ -9,6 +9,18 @@ type snapshot struct {
 	groups   map[groupKey]*variables
 	recent   [4]*variables // of processes, by the length of the name: saves most look-ups
 	values   *[]float64
+
+	// known saves finding an event's group again while it is pending. It is indexed
+	// by the count of events scheduled in this run, so earlier runs do not matter.
+	known       *[knownEvents]knownEvent
+	firstSerial uint64
+}
+
+const knownEvents = 128
+
+type knownEvent struct {
+	key uint64
+	at  [3]int32
 }
 
 // variables are the positions of up to three quantities of one name.
@@ -37,7 +49,7 @@ var (
 
 func (n *snapshot) numberBy(w watcher) {
 	if w != n.numberer {
-		n.numberer = w
+		n.numberer, n.known = w, nil
 		n.epoch++
 	}
 }
@@ -88,35 +100,61 @@ func (n *snapshot) holdsOf(name string) *variables {
 	return *cached
 }
 
-// addTime adds a remaining time to a group's count, sum and minimum.
-func (n *snapshot) addTime(v *variables, left float64) {
-	values := *n.values
-	values[v.at[0]]++
-	values[v.at[1]] += left
-	if least := &values[v.at[2]]; *least == 0 || left < *least {
-		*least = max(left, math.SmallestNonzeroFloat64) // as 0 means that there is none yet
-	}
-}
-
 func (v *simView) AddState(values *[]float64) {
 	s := (*Sim)(v)
-	s.snapshot.values = values
+	n, a := &s.snapshot, &s.future
+	n.values = values
 	for _, b := range s.components.listed {
 		// A kept component is listed from its first use, and a new one from the start.
 		// To skip the unused gives the same numbers for both.
-		if b.used {
-			b.self.addState(&s.snapshot)
+		if !b.used {
+			continue
+		}
+		if r, ok := b.self.(*Resource); ok { // the commonest needs no indirect call
+			r.addState(n)
+		} else {
+			b.self.addState(n)
 		}
 	}
-	for x := range s.future.inOrder {
-		if group := s.groupOf(x); group != nil {
-			s.snapshot.addTime(group, math.Float64frombits(x.when)-s.now)
+	if n.known == nil {
+		n.known = new([knownEvents]knownEvent)
+	}
+	if a.far.len > 0 {
+		a.drained = a.far.appendTo(a.drained[:0])
+		s.addTimes(a.drained, false)
+	}
+	s.addTimes(a.near[1:a.top+1], true)
+}
+
+// addTimes adds the time left to each entry to its group's count, sum and minimum.
+// If sorted, no entry is later than those that were added before it.
+func (s *Sim) addTimes(entries []entry, sorted bool) {
+	n := &s.snapshot
+	values, known := *n.values, n.known
+	for i := range entries {
+		x := &entries[i]
+		if x.stale() {
+			continue
+		}
+		k := &known[(x.key-n.firstSerial)%knownEvents]
+		if k.key != x.key {
+			*k = knownEvent{key: x.key}
+			if group := s.groupOf(x); group != nil {
+				k.at = group.at
+			}
+			values = *n.values
+		}
+		left := math.Float64frombits(x.when) - s.now
+		values[k.at[0]]++
+		values[k.at[1]] += left
+		if least := &values[k.at[2]]; sorted || *least == 0 || left < *least {
+			*least = left
 		}
 	}
 }
 
 // groupOf returns the group of a scheduled event, or nil if it is not part of the state.
-func (s *Sim) groupOf(x entry) *variables {
+func (s *Sim) groupOf(x *entry) *variables {
 	n, e, p := &s.snapshot, x.event, x.event.proc
 	switch rank := x.key & rankMask; {
 	case rank == rankDeadline:

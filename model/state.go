@@ -31,9 +31,8 @@ type state struct {
 }
 
 type exposed struct {
-	Variable
+	position int
 	value    func() float64
-	position int // -1 until it is needed
 }
 
 func newState(fixed []Variable) state {
@@ -57,7 +56,12 @@ func (s *state) position(v Variable) int {
 // Expose adds a variable to the state for the rest of this run. It is for what a
 // model keeps outside any kernel, such as the length of a queue of its own.
 func (r *Run) Expose(name, quantity string, value func() float64) {
-	r.exposed = append(r.exposed, exposed{Variable{name, quantity}, value, -1})
+	if position := r.state.position(Variable{name, quantity}); position > 0 {
+		if !slices.ContainsFunc(r.exposed, func(e exposed) bool { return e.position == position }) {
+			r.now.exposedVariables++
+		}
+		r.exposed = append(r.exposed, exposed{position, value})
+	}
 }
 
 // StateWanted reports whether the runner may read the state as draws are made. A model
@@ -77,16 +81,14 @@ func (r *Runner) FollowState(variables []Variable) *Run {
 func (r *Run) State() []float64 {
 	s := &r.state
 	clear(s.values)
-	for _, w := range r.kernels {
-		if w.kernel != nil && (w.ran || w.kernel.Events() == 0) { // else it is released, or left from the last run
-			w.view.AddState(&s.values)
+	if !s.fixed || r.now.exposedVariables < len(s.variables) {
+		for _, w := range r.kernels {
+			if w.kernel != nil && (w.ran || w.kernel.Events() == 0) { // else it is released, or left from the last run
+				w.view.AddState(&s.values)
+			}
 		}
 	}
-	for i := range r.exposed {
-		e := &r.exposed[i]
-		if e.position < 0 {
-			e.position = s.position(e.Variable)
-		}
+	for _, e := range r.exposed {
 		s.values[e.position] += e.value()
 	}
 	return s.values[1:]

@@ -34,13 +34,14 @@ func (r *Runner) SetView(v View) {
 
 // progress is what a Run knows of the present run only.
 type progress struct {
-	sims    int      // calls of Sim
-	starts  int      // kernels that have run
-	main    *watched // the first of them, until it is reset
-	clock   float64  // of the model itself, or of kernels that have ended
-	events  int64    // of kernels that have ended
-	samples int64
-	cut     *cut // nil without a Window
+	exposedVariables int      // different ones, of those that the runner wants
+	sims             int      // calls of Sim
+	starts           int      // kernels that have run
+	main             *watched // the first of them, until it is reset
+	clock            float64  // of the model itself, or of kernels that have ended
+	events           int64    // of kernels that have ended
+	samples          int64
+	cut              *cut // nil without a Window
 }
 
 // Now returns the simulated time: that of the kernel, or else the latest given to

@@ -27,6 +27,20 @@ func Shift(dst, a []float64, term float64) { shift(dst, fit(a, dst), term) }
 // Cap sets dst[i] to a[i], or to limit where a[i] is greater.
 func Cap(dst, a []float64, limit float64) { capAt(dst, fit(a, dst), limit) }
 
+// SubtractClamped sets dst[i] to from less a[i], which is first kept between low and high. NaN counts as low.
+func SubtractClamped(dst, a []float64, from, low, high float64) {
+	subtractClamped(dst, fit(a, dst), from, low, high)
+}
+
+// AddProducts adds p = a[i] * b[i] * c[i] to sums[i%4], and p * factor to dst[i].
+// It panics unless the length of dst is a multiple of 4.
+func AddProducts(dst, a, b, c []float64, factor float64, sums *[4]float64) {
+	if len(dst)%4 != 0 {
+		panic("vec: AddProducts needs whole groups of four")
+	}
+	addProducts(dst, fit(a, dst), fit(b, dst), fit(c, dst), factor, sums)
+}
+
 // fit cuts a to the length of dst, and panics if it is shorter.
 func fit(a, dst []float64) []float64 { return a[:len(dst):len(a)] }
 
@@ -83,5 +97,26 @@ func capAtGo(dst, a []float64, limit float64) {
 		if dst[i] = a[i]; dst[i] > limit {
 			dst[i] = limit
 		}
+	}
+}
+
+func subtractClampedGo(dst, a []float64, from, low, high float64) {
+	for i := range dst {
+		x := low
+		if a[i] > low {
+			x = a[i]
+		}
+		if !(x < high) {
+			x = high
+		}
+		dst[i] = from - x
+	}
+}
+
+func addProductsGo(dst, a, b, c []float64, factor float64, sums *[4]float64) {
+	for i := range dst {
+		p := float64(a[i] * b[i] * c[i])
+		sums[i%4] += p
+		dst[i] += float64(p * factor)
 	}
 }

@@ -110,3 +110,41 @@ TEXT ·capAt(SB), NOSPLIT, $0-56
 	START(·capAtGo)
 	VBROADCASTSD limit+48(FP), Y2
 	EACH(CAP_AT, SCALAR)
+
+#define CLAMP_FROM VMAXPD Y3, Y1, Y1; VMINPD Y4, Y1, Y1; VSUBPD Y1, Y2, Y0 // NaN counts as low, as in subtractClampedGo
+
+// func subtractClamped(dst, a []float64, from, low, high float64)
+TEXT ·subtractClamped(SB), NOSPLIT, $0-72
+	START(·subtractClampedGo)
+	VBROADCASTSD from+48(FP), Y2
+	VBROADCASTSD low+56(FP), Y3
+	VBROADCASTSD high+64(FP), Y4
+	EACH(CLAMP_FROM, SCALAR)
+
+// func addProducts(dst, a, b, c []float64, factor float64, sums *[4]float64)
+TEXT ·addProducts(SB), NOSPLIT, $0-112
+	START(·addProductsGo)
+	MOVQ         b_base+48(FP), DX
+	MOVQ         c_base+72(FP), BX
+	VBROADCASTSD factor+96(FP), Y2
+	MOVQ         sums+104(FP), R8
+	VMOVUPD      (R8), Y3
+	XORL         AX, AX
+	JMP          test
+
+four:
+	VMOVUPD (SI)(AX*8), Y0
+	VMULPD  (DX)(AX*8), Y0, Y0
+	VMULPD  (BX)(AX*8), Y0, Y0
+	VADDPD  Y0, Y3, Y3
+	VMULPD  Y2, Y0, Y0
+	VADDPD  (DI)(AX*8), Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ    $4, AX
+
+test:
+	CMPQ    AX, CX
+	JB      four
+	VMOVUPD Y3, (R8)
+	VZEROUPPER
+	RET

@@ -40,6 +40,10 @@ func TestValueByValue(t *testing.T) {
 		"Divide":    {scalar(Divide), func(_, a, _ float64) float64 { return a / k }},
 		"Shift":     {scalar(Shift), func(_, a, _ float64) float64 { return a + k }},
 		"Cap":       {scalar(Cap), func(_, a, _ float64) float64 { return when(a > k, k, a) }},
+		"SubtractClamped": {
+			func(dst, a, _ []float64) { SubtractClamped(dst, a, 3, -1, k) },
+			func(_, a, _ float64) float64 { return 3 - when(a > k, k, when(a > -1, a, -1)) },
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			checkEveryShape(t, func(dst []float64) {
@@ -54,6 +58,20 @@ func TestValueByValue(t *testing.T) {
 				checkBits(t, "special values", got, five(c.one(old, a, b)))
 			}
 		})
+	}
+}
+
+func TestAddProducts(t *testing.T) {
+	a, b, c := tailHeavy(40, 1), tailHeavy(40, 2), tailHeavy(40, 3)
+	for n := 0; n <= 40; n += 4 {
+		got, want, sums, wantSums := tailHeavy(41, 4), tailHeavy(41, 4), [4]float64{1, 2, 3, 4}, [4]float64{1, 2, 3, 4}
+		for i := range n {
+			p := float64(a[i] * b[i] * c[i])
+			want[i], wantSums[i%4] = want[i]+float64(p*0.3), wantSums[i%4]+p
+		}
+		AddProducts(got[:n], a, b, c, 0.3, &sums)
+		checkBits(t, "products", got, want)
+		checkBits(t, "sums", sums[:], wantSums[:])
 	}
 }
 

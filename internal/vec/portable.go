@@ -28,6 +28,14 @@ func shift(dst, a []float64, term float64) { shiftGo(dst, a, term) }
 
 func capAt(dst, a []float64, limit float64) { capAtGo(dst, a, limit) }
 
+func subtractClamped(dst, a []float64, from, low, high float64) {
+	subtractClampedGo(dst, a, from, low, high)
+}
+
+func addProducts(dst, a, b, c []float64, factor float64, sums *[4]float64) {
+	addProductsGo(dst, a, b, c, factor, sums)
+}
+
 func polynomials(t []float64, c []*Coefficients) { polynomialsGo(t, c) }
 
 func transpose(dst, src []float64, rows, columns, stride int) {

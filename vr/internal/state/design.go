@@ -45,10 +45,7 @@ func one() Factor { return Factor{Centre: 1} }
 func (f *Factor) of(input float64) float64 { return f.Centre - min(max(input, f.Low), f.High) }
 
 func (f *Factor) ofEach(dst, inputs []float64) {
-	vec.Cap(dst, inputs, f.High)
-	vec.Scale(dst, dst, -1)
-	vec.Cap(dst, dst, -f.Low)
-	vec.Shift(dst, dst, f.Centre)
+	vec.SubtractClamped(dst, inputs, f.Centre, f.Low, f.High)
 }
 
 // These are positions among the inputs.
@@ -69,6 +66,46 @@ func (d *Design) Check() error {
 		return errors.New("its stored state controls are damaged; start the study again")
 	}
 	return nil
+}
+
+// uses reports whether a term needs a stream's draws.
+func (d *Design) uses(stream int) bool {
+	return slices.ContainsFunc(d.Terms, func(t Term) bool {
+		return t.Stream == stream || slices.ContainsFunc(t.Factors[:], func(f Factor) bool { return f.Input > 0 && (f.Input-1)/2 == stream })
+	})
+}
+
+// prune removes the variables and pools that no term uses, since each takes time at every draw.
+func (d *Design) prune() {
+	old := *d
+	d.Variables, d.Pools = nil, nil
+	variable := func(i int) int {
+		if !slices.Contains(d.Variables, old.Variables[i]) {
+			d.Variables = append(d.Variables, old.Variables[i])
+		}
+		return slices.Index(d.Variables, old.Variables[i])
+	}
+	var pooled []*Factor // their input is first a position in d.Pools
+	for t := range d.Terms {
+		for k := range d.Terms[t].Factors {
+			switch f := &d.Terms[t].Factors[k]; {
+			case f.Input >= old.firstPool():
+				var pool []int
+				for _, i := range old.Pools[f.Input-old.firstPool()] {
+					pool = append(pool, variable(i))
+				}
+				if f.Input = slices.IndexFunc(d.Pools, func(p []int) bool { return slices.Equal(p, pool) }); f.Input < 0 {
+					f.Input, d.Pools = len(d.Pools), append(d.Pools, pool)
+				}
+				pooled = append(pooled, f)
+			case f.Input >= old.firstVariable():
+				f.Input = old.firstVariable() + variable(f.Input-old.firstVariable())
+			}
+		}
+	}
+	for _, f := range pooled {
+		f.Input += d.firstPool()
+	}
 }
 
 func (d *Design) inputName(i int) string {

@@ -44,6 +44,7 @@ func (rec *Record) Fit() *Design {
 	if len(d.Terms) == 0 || vec.FirstNonFinite(slices.Concat(d.Sums...)) >= 0 {
 		return nil
 	}
+	d.prune()
 	return &d
 }
 

@@ -41,9 +41,13 @@ type Reader struct {
 	run     *model.Run
 	streams []*streamReader // nil for one that the model lacks
 
-	memory []float64 // the inputs before the variables
-	totals []float64 // of the terms
+	memory []float64    // the inputs before the variables
+	lanes  [][4]float64 // parts of each term's total
+	totals []float64
 	draws  float64
+
+	table      []float64 // the rows of a stream, column after column, and then the pools
+	ones, sums values
 }
 
 // NewReader makes the runner report its draws.
@@ -51,9 +55,11 @@ func (d *Design) NewReader(runner *model.Runner, columns []Column) *Reader {
 	r := &Reader{
 		design: d, columns: columns, run: runner.FollowState(append([]model.Variable{}, d.Variables...)), streams: make([]*streamReader, len(d.Streams)),
 		memory: make([]float64, d.firstVariable()), totals: make([]float64, len(d.Terms)),
+		lanes: make([][4]float64, len(d.Terms)), table: make([]float64, batch*(rowInputs+d.inputs())),
 	}
+	vec.Shift(r.ones[:], r.ones[:], 1)
 	for i, name := range d.Streams {
-		if stream, err := runner.Streams().Stream(name); err == nil {
+		if stream, err := runner.Streams().Stream(name); err == nil && d.uses(i) {
 			r.streams[i] = r.newStream(i, newShaper(stream.Spec().Dist))
 			stream.OnFirstRead(r.streams[i].read)
 		}
@@ -69,6 +75,9 @@ func (r *Reader) Fill(dst []float64) {
 			s.flush()
 			vec.AddScaled(before[1:], s.bySpan[:], 1)
 		}
+	}
+	for i := range r.lanes {
+		r.totals[i] = vec.Sum(r.lanes[i][:])
 	}
 	for i := range spans + 1 {
 		before[i+1] += before[i]
@@ -91,6 +100,6 @@ func (r *Reader) Fill(dst []float64) {
 		}
 	}
 	clear(r.memory)
-	clear(r.totals)
+	clear(r.lanes)
 	r.draws = 0
 }

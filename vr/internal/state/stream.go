@@ -11,108 +11,78 @@ const batch = 128
 
 type values = [batch]float64
 
+// A row is what is kept of a draw: its shapes, the number of draws before it, and the inputs up to the pools.
+const (
+	rowCount  = shapes
+	rowInputs = rowCount + 1
+)
+
 // A streamReader computes one stream's terms.
 type streamReader struct {
 	*Reader
 	shaper
 	stream int
 
-	// These say what a draw notes: positions in memory, in the state, and pools of the state.
-	fromMemory, fromState []noted
-	pools                 []notedPool
-	factors               []streamFactor
-	terms                 []streamTerm
+	readsState bool
+	pools      []int // those that a factor uses
+	factors    []streamFactor
+	terms      []streamTerm
 
-	held          int
-	progress      values
-	f             [shapes]values
-	product, sums values
-	bySpan        [spans + 1]float64 // its part of the first weighted sum
-}
-
-type noted struct {
-	position int
-	values   *values
-}
-
-type notedPool struct {
-	positions []int
-	values    *values
+	width, held int
+	rows        []float64
+	bySpan      [spans + 1]float64 // its part of the first weighted sum
 }
 
 type streamFactor struct {
 	Factor
-	inputs, values *values
+	values *values
 }
 
 type streamTerm struct {
-	index int
-	a, b  *values // nil for the number 1
+	index, shape int
+	a, b         *values
 }
 
 func (r *Reader) newStream(stream int, shaper shaper) *streamReader {
-	s, inputs := &streamReader{Reader: r, shaper: shaper, stream: stream}, map[int]*values{}
+	d := r.design
+	s := &streamReader{Reader: r, shaper: shaper, stream: stream, width: rowInputs + d.firstVariable()}
 	place := func(f Factor) *values {
 		if f.Input == 0 {
-			return nil
+			return &r.ones
 		}
-		if inputs[f.Input] == nil {
-			inputs[f.Input] = s.note(f.Input)
+		if f.Input >= d.firstVariable() {
+			s.readsState, s.width = true, rowInputs+d.firstPool()
+		}
+		if pool := f.Input - d.firstPool(); pool >= 0 && !slices.Contains(s.pools, pool) {
+			s.pools = append(s.pools, pool)
 		}
 		i := slices.IndexFunc(s.factors, func(g streamFactor) bool { return g.Factor == f })
 		if i < 0 {
-			i, s.factors = len(s.factors), append(s.factors, streamFactor{f, inputs[f.Input], new(values)})
+			i, s.factors = len(s.factors), append(s.factors, streamFactor{f, new(values)})
 		}
 		return s.factors[i].values
 	}
-	for k, t := range r.design.Terms {
+	for k, t := range d.Terms {
 		if t.Stream == stream {
-			s.terms = append(s.terms, streamTerm{k, place(t.Factors[0]), place(t.Factors[1])})
+			s.terms = append(s.terms, streamTerm{k, t.Shape, place(t.Factors[0]), place(t.Factors[1])})
 		}
 	}
+	s.rows = make([]float64, batch*s.width)
 	return s
-}
-
-// note returns where an input is kept for each draw of a batch.
-func (s *streamReader) note(input int) *values {
-	d, v := s.design, new(values)
-	switch {
-	case input >= d.firstPool():
-		s.pools = append(s.pools, notedPool{d.Pools[input-d.firstPool()], v})
-	case input >= d.firstVariable():
-		s.fromState = append(s.fromState, noted{input - d.firstVariable(), v})
-	default:
-		s.fromMemory = append(s.fromMemory, noted{input, v})
-	}
-	return v
 }
 
 // read takes a draw that the model has not yet seen.
 func (s *streamReader) read(u, x float64) {
-	k, now := s.held&(batch-1), finite(s.run.Now())
-	if s.progress[k] = now; s.design.ByDraws {
-		s.progress[k] = s.draws
-	}
+	row := s.rows[s.held*s.width:][:s.width]
+	head := (*[rowInputs]float64)(row)
+	head[0], head[1], head[2], head[3] = s.of(u, x)
+	head[rowCount] = s.draws
 	s.draws++
-	s.memory[len(s.memory)-1] = now
-	for _, n := range s.fromMemory {
-		n.values[k] = s.memory[n.position]
+	s.memory[len(s.memory)-1] = s.run.Now()
+	if n := copy(row[rowInputs:], s.memory); s.readsState {
+		copy(row[rowInputs+n:], s.run.State())
 	}
-	if len(s.fromState)+len(s.pools) > 0 {
-		state := s.run.State()
-		for _, n := range s.fromState {
-			n.values[k] = finite(state[n.position])
-		}
-		for _, pool := range s.pools {
-			total := 0.0
-			for _, position := range pool.positions {
-				total += state[position]
-			}
-			pool.values[k] = finite(total)
-		}
-	}
-	s.f[0][k], s.f[1][k], s.f[2][k], s.f[3][k] = s.of(u, x)
-	remember(s.memory, s.stream, s.f[0][k])
+	remember(s.memory, s.stream, head[0])
 	if s.held++; s.held == batch {
 		s.flush()
 	}
@@ -120,31 +90,37 @@ func (s *streamReader) read(u, x float64) {
 
 // flush adds the draws that are held to the totals.
 func (s *streamReader) flush() {
-	n := s.held
+	d, n := s.design, s.held+-s.held&3 // whole vectors, ending in rows of 0
+	clear(s.rows[s.held*s.width : n*s.width])
+	column := func(j int) []float64 { return s.table[j*n:][:n] }
+	input := func(i int) []float64 { return column(rowInputs + i) }
+	vec.Transpose(s.table, s.rows, n, s.width, s.width)
+	for _, pool := range s.pools {
+		total := input(d.firstPool() + pool)
+		clear(total)
+		for _, variable := range d.Pools[pool] {
+			vec.AddScaled(total, input(d.firstVariable()+variable), 1)
+		}
+	}
 	for i := range s.factors {
 		f := &s.factors[i]
-		f.ofEach(f.values[:n], f.inputs[:n])
+		f.ofEach(f.values[:n], input(f.Input))
 	}
 	sums := s.sums[:n]
 	clear(sums)
 	for _, t := range s.terms {
-		term := s.f[s.design.Terms[t.index].Shape][:n]
-		for _, factor := range [...]*values{t.a, t.b} {
-			if factor != nil {
-				vec.Multiply(s.product[:n], term, factor[:])
-				term = s.product[:n]
-			}
-		}
-		s.totals[t.index] += vec.Sum(term)
-		vec.AddScaled(sums, term, s.design.Sums[0][t.index])
+		vec.AddProducts(sums, column(t.shape), t.a[:], t.b[:], d.Sums[0][t.index], &s.lanes[t.index])
 	}
-	perSpan := spans / s.design.Length
-	for k, sum := range sums {
-		span := spans
-		if at := s.progress[k] * perSpan; at < spans {
-			span = int(max(at, 0))
+	progress, perSpan := input(d.clock()), spans/d.Length
+	if d.ByDraws {
+		progress = column(rowCount)
+	}
+	for k, at := range progress {
+		span := uint(spans)
+		if at *= perSpan; at >= 0 && at < spans {
+			span = uint(int(at))
 		}
-		s.bySpan[span] += sum
+		s.bySpan[span] += sums[k]
 	}
 	s.held = 0
 }
