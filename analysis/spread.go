@@ -6,11 +6,11 @@ import (
 	"math"
 
 	"github.com/desrun/desrun/experiment"
+	"github.com/desrun/desrun/internal/tail"
 	"github.com/desrun/desrun/stats"
 )
 
 func (a *analyzer) addQuantiles() {
-	const fewBeyond = 30
 	for _, q := range a.Quantiles {
 		for s, scenario := range a.scenarios {
 			sample := stats.Weighted{Values: present(a.columns[q.Metric][s]), Block: a.block}
@@ -20,34 +20,19 @@ func (a *analyzer) addQuantiles() {
 			name := fmt.Sprintf("the %v-quantile of %s", q.Q, q.Metric)
 			for _, kind := range []experiment.Kind{experiment.KindQuantile, experiment.KindTailMean} {
 				e := label(kind, scenario, q.Metric)
-				if v, vrf, err := tail(kind, sample, q.Q, a.Level); err == nil {
+				if v, vrf, err := tail.Estimate(sample, q.Q, a.Level, kind == experiment.KindTailMean); err == nil {
 					e.Interval = v
 					if a.Block > 0 && vrf != 1 {
 						e.VRF, e.VRFLow, e.VRFHigh = vrf, math.NaN(), math.NaN()
 					}
 				}
-				if e.Q = q.Q; math.IsNaN(e.HalfWidth()) || a.weights == nil && float64(len(sample.Values))*(1-q.Q) < fewBeyond {
+				if e.Q = q.Q; math.IsNaN(e.HalfWidth()) || a.weights == nil && float64(len(sample.Values))*(1-q.Q) < tail.FewestBeyond {
 					a.warnings.add(warnTail, name)
 				}
 				a.result.Estimates = append(a.result.Estimates, e)
 			}
 		}
 	}
-}
-
-func tail(kind experiment.Kind, sample stats.Weighted, q, level float64) (v stats.Interval, vrf float64, err error) {
-	plain := sample.Weights == nil && sample.Block == 1
-	switch {
-	case plain && kind == experiment.KindQuantile:
-		v, err = stats.Quantile(sample.Values, q, level)
-	case plain:
-		v, err = stats.TailMean(sample.Values, q, level)
-	case kind == experiment.KindQuantile:
-		return sample.Quantile(q, level)
-	default:
-		return sample.TailMean(q, level)
-	}
-	return v, 1, err
 }
 
 func (a *analyzer) addVariances() error {

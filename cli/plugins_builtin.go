@@ -47,7 +47,7 @@ func antitheticFlags(f *pflag.FlagSet) PluginBuilder {
 }
 
 func controlFlags(f *pflag.FlagSet) PluginBuilder {
-	cv := choiceFlag(f, "cv", "control variates; --cv=linear or --cv=declared for fewer")
+	cv := choiceFlag(f, "cv", "control variates; --cv=linear or --cv=declared for fewer, --cv=thorough for a longer pilot")
 	var pilot flagvalue.Count
 	f.Var(&pilot, "cv-pilot", "fit the controls on a pilot of `N` runs")
 	return func() (experiment.Plugin, error) {
@@ -56,10 +56,12 @@ func controlFlags(f *pflag.FlagSet) PluginBuilder {
 		case "":
 		case "linear":
 			c.Automatic = vr.Linear
+		case "thorough":
+			c.Automatic = vr.Thorough
 		case "declared":
 			c.Automatic = vr.DeclaredOnly
 		default:
-			return nil, fmt.Errorf("unknown --cv=%s; give --cv, --cv=linear or --cv=declared", basis)
+			return nil, fmt.Errorf("unknown --cv=%s; give --cv, --cv=thorough, --cv=linear or --cv=declared", basis)
 		}
 		return c, nil
 	}

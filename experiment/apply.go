@@ -126,6 +126,7 @@ func (p *Plan) describe() *part.Study {
 	s := p.inner.Describe()
 	s.Size, s.View, s.Plugins = p.size, p.view, convert(p.plugins, p.record)
 	s.Block, s.PilotRuns, s.PilotWork, s.Notes = int64(p.inner.Block), p.pilotRuns, p.pilotWork, p.notes
+	s.ChargesPilots = slices.ContainsFunc(p.study.Plugins, func(p Plugin) bool { return p.Stage() == ChooseStage })
 	return s
 }
 

@@ -37,7 +37,8 @@ type Estimate struct {
 
 	// VRF is the variance-reduction factor: the variance of plain independent
 	// sampling with as many runs, or at equal cost if cheap models were run,
-	// divided by the variance reached. VRFLow and VRFHigh are its interval.
+	// divided by the variance reached. Pilots count as runs if a plugin chose
+	// the technique, as vr.Auto does. VRFLow and VRFHigh are its interval.
 	VRF, VRFLow, VRFHigh float64
 	// JointLow and JointHigh hold at the study's level for all scenarios'
 	// differences in this metric at once. They need three or more scenarios.

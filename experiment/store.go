@@ -51,7 +51,7 @@ func (j *Job) Fingerprint(ctx context.Context) (string, error) {
 	s, h := *j.described, sha256.New()
 	fmt.Fprintf(h, "%s %s %v\n", s.StoppingRule(), s.QuantileList(), s.Fitted.AppendMoments(nil))
 	s.Size, s.Presentation = part.Size{Block: s.Block}, part.Presentation{}
-	s.Level, s.Quantiles, s.MetricNamed, s.PilotRuns, s.PilotWork = 0, nil, false, 0, 0
+	s.Level, s.Quantiles, s.MetricNamed, s.PilotRuns, s.PilotWork, s.ChargesPilots = 0, nil, false, 0, 0, false
 	s.Scenarios = convert(s.Scenarios, func(s part.Scenario) part.Scenario {
 		return part.Scenario{Parameters: s.Parameters, Couplings: s.Couplings}
 	})

@@ -28,6 +28,7 @@ type state struct {
 	positions map[Variable]int
 	fixed     bool
 	values    []float64
+	target    []float64 // of AddState, which would else allocate
 }
 
 type exposed struct {
@@ -79,19 +80,30 @@ func (r *Runner) FollowState(variables []Variable) *Run {
 // moment of a run, and the result is valid until the next call. Its time is in
 // proportion to the number of resources and of pending events.
 func (r *Run) State() []float64 {
+	clear(r.state.values)
+	r.addState(&r.state.values)
+	return r.state.values[1:]
+}
+
+// AddState is a faster State, for a run whose variables are fixed. It adds them to
+// dst from position 1 on, and changes dst[0].
+func (r *Run) AddState(dst []float64) {
+	r.state.target = dst
+	r.addState(&r.state.target)
+}
+
+func (r *Run) addState(values *[]float64) {
 	s := &r.state
-	clear(s.values)
 	if !s.fixed || r.now.exposedVariables < len(s.variables) {
 		for _, w := range r.kernels {
 			if w.kernel != nil && (w.ran || w.kernel.Events() == 0) { // else it is released, or left from the last run
-				w.view.AddState(&s.values)
+				w.view.AddState(values)
 			}
 		}
 	}
 	for _, e := range r.exposed {
-		s.values[e.position] += e.value()
+		(*values)[e.position] += e.value()
 	}
-	return s.values[1:]
 }
 
 // Variables names the values of [Run.State]. They are those of the [View] if it has

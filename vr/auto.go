@@ -22,6 +22,8 @@ const (
 	// event, and for trials of the other techniques.
 	fewestRunsForPilot, fewestRunsForEvents, fewestRunsForTrials = 100, 512, 4096
 
+	fewestRunsToPrecision = 500 // a study makes these whatever its precision, so that controls save none
+
 	fewestEventsToJudgeByIt = 20
 )
 
@@ -59,15 +61,11 @@ type choice struct {
 	Points    int      `json:"points"` // of a point set; 0 to leave them to the plugin
 	Reps      int64    `json:"reps"`   // what the pilot leaves of them; 0 if there is no limit
 	PilotReps int64    `json:"pilot_reps"`
-	Linear    bool     `json:"linear,omitempty"` // the controls are
+	Basis     Basis    `json:"basis,omitempty"` // of the controls
 }
 
 func (c choice) apply(plan *experiment.Plan) error {
-	var controls Controls
-	if c.Linear {
-		controls.Automatic = Linear
-	}
-	known := []experiment.Plugin{CRN{}, Antithetic{}, controls, RQMC{Points: c.Points}, Multifidelity{}, Importance{}}
+	known := []experiment.Plugin{CRN{}, Antithetic{}, Controls{Automatic: c.Basis}, RQMC{Points: c.Points}, Multifidelity{}, Importance{}}
 	var plugins []experiment.Plugin
 	for _, name := range c.Plugins {
 		i := slices.IndexFunc(known, func(p experiment.Plugin) bool { return p.Name() == name })
@@ -103,20 +101,31 @@ func (a Auto) choose(ctx context.Context, plan *experiment.Plan) (choice, error)
 	if len(study.Versus) > 0 && !plan.Uses(CRN{}.Name()) && !plan.Uses(Concordant{}.Name()) {
 		s.start = append(s.start, CRN{})
 	}
-	usual := slices.Clone(s.start)
-	switch {
-	case plan.Uses(Controls{}.Name()):
-	case s.size < fewestRunsForPilot:
-		usual = append(usual, Controls{Automatic: Linear})
-	default:
-		usual = append(usual, Controls{})
+	if err := s.look(ctx); err != nil {
+		return choice{}, err
 	}
-	if err := s.look(ctx); err != nil || !s.suggestsTrials() {
-		return s.choiceOf(trial{plugins: usual}), err
+	usual := slices.Clone(s.start)
+	if !plan.Uses(Controls{}.Name()) {
+		usual = append(usual, Controls{Automatic: s.basis()})
+	}
+	if !s.suggestsTrials() {
+		return s.choiceOf(trial{plugins: usual}), nil
 	}
 	s.runs = floorPower(min(max(s.size/trialShare, leastTrial), mostTrial))
 	best, err := s.find(ctx, usual)
 	return s.choiceOf(best), err
+}
+
+// basis returns the controls whose pilot the study can pay for.
+func (s *search) basis() Basis {
+	const usualFactor = 20
+	switch {
+	case s.size < fewestRunsForPilot || s.toPrecision && s.plainRuns < fewestRunsToPrecision:
+		return Linear
+	case s.runsNeeded(usualFactor) >= fewestRunsForTrials && s.plan.Study().Budget == 0 && s.manyEvents:
+		return Thorough
+	}
+	return Nonlinear
 }
 
 // search is a greedy search among combinations of plugins.
@@ -203,16 +212,16 @@ func (s *search) try(ctx context.Context, from trial, more []experiment.Plugin) 
 		return t, nil //nolint:nilerr // a refusal means that the technique does not apply
 	}
 	s.spent += r.Reps + r.PilotRuns/int64(len(s.plan.Scenarios()))
-	var doubt float64
-	if t.factor, doubt = s.factorOf(r); t.factor == 0 {
+	var errorRatio float64
+	if t.factor, errorRatio = s.factorOf(r); t.factor == 0 {
 		s.plan.Note(flagsOf(t.plugins)+" shows nothing: too few runs differ", nil)
 		return t, nil
 	}
 	if len(more) == 1 && is[RQMC](more[0]) {
-		s.growth = pointGrowth(t.factor/from.factor, doubt, float64(s.runs/trialUnits))
+		s.growth = pointGrowth(t.factor/from.factor, errorRatio, float64(s.runs/trialUnits))
 	}
 	predicted, time := s.predict(t), relativeTime(s.cost, t.plugins)
-	t.efficiency = predicted / time / doubt
+	t.efficiency = predicted / time / errorRatio
 	s.plan.Note(fmt.Sprintf("%s: factor %.1f in the pilot, perhaps %.1f at full size, for %.0f%% more time a run",
 		flagsOf(t.plugins), t.factor, predicted, 100*(time-1)),
 		map[string]float64{"factor": t.factor, "expected": predicted, "time": time})
@@ -220,27 +229,27 @@ func (s *search) try(ctx context.Context, from trial, more []experiment.Plugin) 
 }
 
 // factorOf returns the geometric mean of the factors of a trial's aims, or 0 if it
-// has none to trust. Dividing it by doubt takes off about one standard error, so
+// has none to trust. Dividing it by errorRatio takes off about one standard error, so
 // that a lucky trial of few units does not win.
-func (s *search) factorOf(r *experiment.Result) (factor, doubt float64) {
+func (s *search) factorOf(r *experiment.Result) (factor, errorRatio float64) {
 	if p, _ := r.Find(experiment.KindMean, experiment.Base, r.Metric); aimsAtAnEvent(s.plan) && math.IsNaN(r.EffectiveRuns) &&
 		min(p.Estimate, 1-p.Estimate)*float64(r.Reps) < fewestEventsToJudgeByIt {
 		return 0, 1
 	}
-	factor, doubt = 1, 1
+	factor, errorRatio = 1, 1
 	share := 1 / float64(len(r.Aims))
 	for _, e := range r.Aims {
 		if e.StdError == 0 && len(e.Controls) > 0 {
 			e.VRF = 1e12 // the controls explain everything
 		}
 		if factor *= math.Pow(e.VRF, share); e.VRFLow > 0 {
-			doubt *= math.Pow(e.VRF/e.VRFLow, share/2)
+			errorRatio *= math.Pow(e.VRF/e.VRFLow, share/2)
 		}
 	}
 	if math.IsNaN(factor) {
 		return 0, 1
 	}
-	return factor, doubt
+	return factor, errorRatio
 }
 
 // choiceOf takes the pilot out of the study's runs, and sizes any point set for the rest.
@@ -249,7 +258,9 @@ func (s *search) choiceOf(t trial) choice {
 	study, reps, all := s.plan.Study(), max(s.plan.Reps()-s.spent, s.plan.Reps()/2), slices.Concat(s.given, plugins)
 	c, fixed, block := choice{PilotReps: s.spent}, study.Precision.HalfWidth == 0 && study.Budget == 0, int64(1)
 	for _, p := range plugins {
-		c.Plugins, c.Linear = append(c.Plugins, p.Name()), c.Linear || isLinear(p)
+		if c.Plugins = append(c.Plugins, p.Name()); basisOf(p) != Nonlinear {
+			c.Basis = basisOf(p)
+		}
 	}
 	if slices.ContainsFunc(all, is[Antithetic]) {
 		block = 2
@@ -282,9 +293,9 @@ func is[T experiment.Plugin](p experiment.Plugin) bool {
 	return ok
 }
 
-func isLinear(p experiment.Plugin) bool {
-	c, ok := p.(Controls)
-	return ok && c.Automatic == Linear
+func basisOf(p experiment.Plugin) Basis {
+	c, _ := p.(Controls)
+	return c.Automatic
 }
 
 func flagsOf(plugins []experiment.Plugin) string {
@@ -293,8 +304,8 @@ func flagsOf(plugins []experiment.Plugin) string {
 	}
 	flags := make([]string, len(plugins))
 	for i, p := range plugins {
-		if flags[i] = "--" + p.Name(); isLinear(p) {
-			flags[i] += "=linear"
+		if flags[i] = "--" + p.Name(); basisOf(p) != Nonlinear {
+			flags[i] += "=" + basisOf(p).word()
 		}
 	}
 	return strings.Join(flags, " ")

@@ -32,12 +32,12 @@ func (s *search) predict(t trial) float64 {
 // pointGrowth returns the power of the points by which a point set's gain is
 // expected to grow. The gain is 1 at one point, so a trial gives a slope; that is
 // drawn towards a typical one, the more so the fewer points the trial had.
-func pointGrowth(gain, doubt, points float64) float64 {
+func pointGrowth(gain, errorRatio, points float64) float64 {
 	const (
 		typical, weightOfTypical = 0.5, 1.5
 		telling, noGain          = 8, 1.1
 	)
-	if points >= telling && gain < noGain*doubt {
+	if points >= telling && gain < noGain*errorRatio {
 		return 0
 	}
 	return min(1, (math.Log(max(gain, 1))+typical*weightOfTypical)/(math.Log(points)+weightOfTypical))

@@ -11,10 +11,11 @@ import (
 
 // A shape is what a few plain runs show of a study. It says which techniques are worth a trial.
 type shape struct {
-	fewDraws bool    // so few that a point set can hold them
-	cheap    bool    // the model has a cheaper one
-	rare     bool    // the metric is the chance of an event that may be rare
-	cost     float64 // of a run, in nanoseconds
+	fewDraws   bool    // so few that a point set can hold them
+	manyEvents bool    // so that there may be a state to learn
+	cheap      bool    // the model has a cheaper one
+	rare       bool    // the metric is the chance of an event that may be rare
+	cost       float64 // of a run, in nanoseconds
 
 	toPrecision bool    // the study stops at one, and plainRuns is known
 	plainRuns   float64 // that it would need without controls
@@ -33,7 +34,7 @@ func (s *search) look(ctx context.Context) error {
 	if err := s.measureRun(ctx); err != nil {
 		return err
 	}
-	if !s.suggestsTrials() || !s.rare && s.plan.Study().Precision.HalfWidth == 0 {
+	if !s.rare && s.plan.Study().Precision.HalfWidth == 0 {
 		return nil
 	}
 	return s.measureSpread(ctx)
@@ -54,6 +55,7 @@ func (s *search) measureRun(ctx context.Context) error {
 		}
 		// A point set gains little once events take their draws in an order that varies.
 		s.fewDraws = draws <= sequenceDims && undeclared <= undeclaredDims && (r.Events() == 0 || draws <= undeclaredDims/4)
+		s.manyEvents = r.Events() >= 100
 		if s.cost = spec.Cost; s.cost == 0 {
 			s.cost = float64(perRun + perDraw*int64(draws) + perEvent*r.Events())
 		}

@@ -44,7 +44,15 @@ const (
 	// DeclaredOnly builds none. Without a pilot, the declared controls then get
 	// the classical interval, which is exact for normal data.
 	DeclaredOnly
+	// Thorough is Nonlinear with a pilot four times as long for the controls
+	// that see the state. That pays from a few thousand runs.
+	Thorough
 )
+
+// word returns what follows --cv= for the basis.
+func (b Basis) word() string {
+	return map[Basis]string{Linear: "linear", DeclaredOnly: "declared", Thorough: "thorough"}[b]
+}
 
 // Known is a function of a run whose mean is known exactly.
 type Known struct {
@@ -65,9 +73,9 @@ func (Controls) Stage() experiment.Stage { return experiment.ControlStage }
 
 // Method implements [experiment.Method].
 func (c Controls) Method() (version int, settings string) {
-	settings = map[Basis]string{Linear: "linear ", DeclaredOnly: "declared "}[c.Automatic]
+	settings = c.Automatic.word()
 	if c.Pilot > 0 {
-		settings += fmt.Sprint("pilot=", c.Pilot)
+		settings += fmt.Sprint(" pilot=", c.Pilot)
 	}
 	return 2, strings.TrimSpace(settings)
 }
@@ -76,8 +84,8 @@ func (c Controls) Method() (version int, settings string) {
 func (c Controls) Apply(ctx context.Context, plan *experiment.Plan) error {
 	const maxPilot = 1_000_000_000
 	switch {
-	case c.Automatic < Nonlinear || c.Automatic > DeclaredOnly:
-		return fmt.Errorf("there is no basis %d; use Nonlinear, Linear or DeclaredOnly", c.Automatic)
+	case c.Automatic < Nonlinear || c.Automatic > Thorough:
+		return fmt.Errorf("there is no basis %d; use Nonlinear, Thorough, Linear or DeclaredOnly", c.Automatic)
 	case c.Pilot < 0 || c.Pilot > maxPilot:
 		return fmt.Errorf("the pilot has %d runs; give 0 for none, or up to %d", c.Pilot, maxPilot)
 	}
@@ -96,7 +104,7 @@ func (c Controls) Apply(ctx context.Context, plan *experiment.Plan) error {
 		return errors.New("neither the model nor the study declares a control; declare one, or allow automatic ones")
 	}
 	if c.Automatic != DeclaredOnly {
-		if err := addCandidates(ctx, plan, c.Automatic == Linear); err != nil {
+		if err := addCandidates(ctx, plan, c.Automatic); err != nil {
 			return err
 		}
 	}

@@ -23,8 +23,8 @@ type findings struct {
 
 // addCandidates gives every scenario its automatic controls. Nothing here looks
 // at the number of runs, so a study can be extended with the same columns.
-func addCandidates(ctx context.Context, plan *experiment.Plan, linear bool) error {
-	found, err := decideFindings(ctx, plan, linear)
+func addCandidates(ctx context.Context, plan *experiment.Plan, kind Basis) error {
+	found, err := decideFindings(ctx, plan, kind)
 	if err != nil {
 		return err
 	}
@@ -36,7 +36,7 @@ func addCandidates(ctx context.Context, plan *experiment.Plan, linear bool) erro
 			survey, design = controls.NewSurvey(s.Spec.Streams, found.Seen[i]), found.State[i]
 		}
 		limits := candidateLimits(s.Spec.Cost, len(scenarios))
-		if linear {
+		if kind == Linear {
 			limits.Nonlinear = 0
 		}
 		basis, room := controls.New(s.Spec.Streams, survey, limits), 0
@@ -51,11 +51,12 @@ func addCandidates(ctx context.Context, plan *experiment.Plan, linear bool) erro
 	return nil
 }
 
-func decideFindings(ctx context.Context, plan *experiment.Plan, linear bool) (findings, error) {
+func decideFindings(ctx context.Context, plan *experiment.Plan, kind Basis) (findings, error) {
+	linear := kind == Linear
 	learn := func() (found findings, err error) {
 		found = findings{map[int]controls.Seen{}, map[int]*state.Design{}, nil}
 		for i := 0; i < len(plan.Scenarios()) && !linear && err == nil; i++ {
-			err = found.survey(ctx, plan, i)
+			err = found.survey(ctx, plan, i, kind == Thorough)
 		}
 		if err == nil && !linear && plan.MethodVersion() > 1 {
 			found.Straight, err = straightInAll(ctx, plan)
@@ -77,7 +78,7 @@ func decideFindings(ctx context.Context, plan *experiment.Plan, linear bool) (fi
 
 // survey runs a pilot for a new shape of scenario that leaves some stream's number
 // of draws open, or takes enough draws for its state to matter.
-func (f *findings) survey(ctx context.Context, plan *experiment.Plan, i int) error {
+func (f *findings) survey(ctx context.Context, plan *experiment.Plan, i int, thorough bool) error {
 	scenarios := plan.Scenarios()
 	if !hasNewShape(scenarios, i) {
 		return nil
@@ -88,8 +89,8 @@ func (f *findings) survey(ctx context.Context, plan *experiment.Plan, i int) err
 	if !open && !follow {
 		return nil
 	}
-	record, seen, runs := state.NewRecord(metricValues(spec, plan.Study().Metric)), controls.Seen{}, 0
-	pilot := experiment.Pilot{Label: "draw counts", Model: spec, Runs: state.MostRuns}
+	record, seen, runs := state.NewRecord(metricValues(spec, plan.Study().Metric), thorough), controls.Seen{}, 0
+	pilot := experiment.Pilot{Label: "draw counts", Model: spec, Runs: record.MostRuns()}
 	if follow {
 		pilot.Prepare = record.Follow
 	}

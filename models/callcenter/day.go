@@ -27,6 +27,7 @@ type day struct {
 	onArrival, onShift, onEnd func()
 	queue                     []call // those from head on are waiting, or have hung up unnoticed
 	ends                      ends   // an agent without an entry, or with a past one, is idle
+	outlook                   outlook
 	state
 }
 
@@ -93,6 +94,7 @@ func (d *day) run(c *centre, r *model.Run) error {
 }
 
 func (d *day) expectCall() {
+	d.outlook.known = false
 	if t, ok := d.path.Next(d.gaps.Next()); ok {
 		d.sim.At(t, d.onArrival)
 	}
@@ -104,10 +106,12 @@ func (d *day) arrive() {
 	if now >= d.nextShift {
 		d.shift()
 	}
-	for d.exposed && d.head == len(d.queue) && len(d.ends) <= d.staffed && d.ends.first() <= now {
-		d.ends.dropFirst() // so that the entries count the busy agents
+	if d.exposed { // the gap is drawn last, so that its controls see this call
+		d.outlook.known = false
+		defer d.expectCall()
+	} else {
+		d.expectCall()
 	}
-	d.expectCall()
 	c := call{arrived: now, service: d.services.At(id) * d.periods[period].factor, id: int32(id), period: int32(period - d.lead)}
 	if !d.watched || d.noteArrival(&c) {
 		d.tally(&c)[outCalls]++

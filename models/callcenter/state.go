@@ -6,24 +6,56 @@ import (
 	"github.com/desrun/desrun/model"
 )
 
+// An outlook is what the calls so far mean for one that would arrive now.
+type outlook struct {
+	known      bool
+	free       ends    // scratch space
+	wait, work float64 // work is the time left for each agent, the queue's included
+	idle, late float64
+	load       float64 // in proportion to the period's traffic for each agent
+}
+
 // expose declares what the day keeps outside its kernel.
 func (d *day) expose(r *model.Run) {
-	r.Expose("agents", "shortage", func() float64 { return float64(len(d.ends) + len(d.queue) - d.head - d.staffed) })
-	r.Expose("agents", "waiting", func() float64 { return float64(len(d.queue) - d.head) })
-	r.Expose("agents", "late", func() float64 {
-		if d.head < len(d.queue) && d.sim.Now()-d.queue[d.head].arrived > d.Threshold {
-			return 1
-		}
-		return 0
-	})
-	mean, arrivals, work := d.services.Spec().Dist.Mean(), -1, 0.0
-	r.Expose("agents", "work", func() float64 { // left of the calls in service, beyond a full staff's
-		if arrivals != d.nextID {
-			arrivals, work = d.nextID, -float64(float64(len(d.ends))*d.sim.Now())-float64(float64(d.staffed)*mean)
-			for _, end := range d.ends {
-				work += math.Float64frombits(end)
+	r.Expose("agents", "wait", func() float64 { return d.look().wait })
+	r.Expose("agents", "work", func() float64 { return d.look().work })
+	r.Expose("agents", "idle", func() float64 { return d.look().idle })
+	r.Expose("agents", "late", func() float64 { return d.look().late })
+	r.Expose("agents", "load", func() float64 { return d.look().load })
+}
+
+func (d *day) look() *outlook {
+	if !d.outlook.known {
+		d.lookAhead()
+	}
+	return &d.outlook
+}
+
+// lookAhead serves the front of the queue in a copy of the agents' times, as if the staff did not change.
+func (d *day) lookAhead() {
+	const mostCalls = 32
+	o, now, free := &d.outlook, d.sim.Now(), d.ends
+	if waiting := d.queue[d.head:]; len(waiting) > 0 && len(free) > 0 {
+		o.free = append(o.free[:0], free...)
+		free = o.free
+		for _, c := range waiting[:min(len(waiting), mostCalls)] {
+			if start := free.first(); start <= c.arrived+c.patience {
+				free.replaceFirst(start + max(c.service, 0))
 			}
 		}
-		return work
-	})
+	}
+	idle, work, each := d.staffed, 0.0, 1/float64(max(d.staffed, 1))
+	for _, end := range free {
+		if left := math.Float64frombits(end) - now; left > 0 {
+			idle, work = idle-1, work+left
+		}
+	}
+	p := &d.periods[min(d.current, len(d.periods)-1)]
+	o.known, o.idle, o.work, o.load, o.wait, o.late = true, float64(idle), work*each, p.calls*p.factor*each, 0, 0
+	if idle <= 0 && len(free) > 0 {
+		o.wait = free.first() - now
+	}
+	if o.wait > d.Threshold {
+		o.late = 1
+	}
 }

@@ -39,7 +39,8 @@ func (in *inference) setFactor(f *finding) (perRun float64) {
 func (in *inference) factor(e *part.Estimand, f fit, plain []float64, perRun float64) (vrf, low, high float64) {
 	const fewestFolds = 8
 	p, nan := in.study, math.NaN()
-	vrf = perRun / float64(in.part.Runs()) / square(f.stdError) / p.CostFactor(e.Scenarios()...)
+	work := float64(float64(in.part.Runs())*p.CostFactor(e.Scenarios()...)) + p.ChargedWork()
+	vrf = perRun / work / square(f.stdError)
 	if !(vrf > 0) || math.IsInf(vrf, 0) {
 		return nan, nan, nan
 	}

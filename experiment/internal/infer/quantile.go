@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/desrun/desrun/experiment/internal/part"
+	"github.com/desrun/desrun/internal/tail"
 	"github.com/desrun/desrun/stats"
 )
 
@@ -35,20 +36,22 @@ func (in *inference) addQuantiles(r *Result) {
 			for _, kind := range []part.Kind{part.KindQuantile, part.KindTailMean} {
 				e := Estimate{Label: part.Label{Kind: kind, Scenario: i, Metric: q.Metric}, Q: q.Q, VRFLow: nan, VRFHigh: nan, JointLow: nan, JointHigh: nan}
 				var err error
-				switch e.Interval, e.VRF, err = tail(kind, sample, q.Q, in.study.Level); {
+				switch e.Interval, e.VRF, err = tail.Estimate(sample, q.Q, in.study.Level, kind == part.KindTailMean); {
 				case err != nil:
 					e.Interval, e.VRF = stats.Interval{Estimate: nan, StdError: nan, Low: nan, High: nan}, nan
 					warning = "has no estimate: " + err.Error()
 				case math.IsNaN(e.HalfWidth()):
 					warning = "has too few runs beyond it for a full interval; make more runs"
-				case warning == "" && kind == part.KindTailMean && sample.Weights == nil && float64(in.part.Runs())*(1-q.Q) < 30:
-					warning = "has fewer than 30 runs beyond it, so the interval of their mean may be too narrow"
+				case warning == "" && kind == part.KindTailMean && sample.Weights == nil && float64(in.part.Runs())*(1-q.Q) < tail.FewestBeyond:
+					warning = fmt.Sprintf("has fewer than %d runs beyond it, so the interval of their mean may be too narrow", tail.FewestBeyond)
 				}
 				if streams := in.seldomMet(q.Metric, i); warning == "" && len(streams) > 0 {
 					warning = "has a mean beyond it that rests on rare values of stream " + someOf(streams) + ", which few runs met; make more runs"
 				}
 				if e.VRF == 1 {
 					e.VRFLow, e.VRFHigh = 1, 1
+				} else {
+					e.VRF /= 1 + in.study.ChargedWork()/float64(in.part.Runs())
 				}
 				r.Estimates = append(r.Estimates, e)
 			}
@@ -57,19 +60,4 @@ func (in *inference) addQuantiles(r *Result) {
 			}
 		}
 	}
-}
-
-func tail(kind part.Kind, sample stats.Weighted, q, level float64) (v stats.Interval, vrf float64, err error) {
-	plain := sample.Weights == nil && sample.Block == 1
-	switch {
-	case plain && kind == part.KindQuantile:
-		v, err = stats.Quantile(sample.Values, q, level)
-	case plain:
-		v, err = stats.TailMean(sample.Values, q, level)
-	case kind == part.KindQuantile:
-		return sample.Quantile(q, level)
-	default:
-		return sample.TailMean(q, level)
-	}
-	return v, 1, err
 }

@@ -35,7 +35,9 @@ type Study struct {
 	MaxWeight float64 `json:"max_weight,omitempty"` // 0 if there is no known bound
 	PilotRuns int64   `json:"pilot_runs,omitempty"`
 	PilotWork float64 `json:"pilot_work,omitempty"` // their cost, in runs of every scenario
-	Risks     []Risk  `json:"risks,omitempty"`
+	// ChargesPilots says that the factors count PilotWork, as they do when a plugin chooses the technique.
+	ChargesPilots bool   `json:"charges_pilots,omitempty"`
+	Risks         []Risk `json:"risks,omitempty"`
 	// Fitted is the tally of the pilot on which controls are fitted, if there is one.
 	Fitted *Tally `json:"-"`
 
@@ -231,4 +233,12 @@ func (s *Study) Names() []string {
 		names[i] = s.Scenarios[i].Name
 	}
 	return names
+}
+
+// ChargedWork returns the pilots' work that counts against the variance-reduction factors.
+func (s *Study) ChargedWork() float64 {
+	if s.ChargesPilots {
+		return s.PilotWork
+	}
+	return 0
 }

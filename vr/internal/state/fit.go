@@ -8,7 +8,7 @@ import (
 
 const (
 	// Each term costs time in every run, and more than these gained nothing on ordinary models.
-	mostTerms = 32
+	mostTerms = 40
 	ridge     = 1e-4
 )
 
@@ -35,7 +35,7 @@ func (rec *Record) Fit() *Design {
 		}
 		var surprises [][]float64
 		surprises, products = t.surprises(products, d.Terms, targets)
-		g = t.choose(pool, surprises, mostTerms*(round+2)/4)
+		g = t.choose(pool, surprises, rec.effort.terms*(round+2)/4)
 		d.Terms = pick(pool, g.chosen)
 	}
 	for target := range targets {

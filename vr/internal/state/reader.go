@@ -7,15 +7,6 @@ import (
 	"github.com/desrun/desrun/model"
 )
 
-// recentShare is the weight of a new draw in its stream's moving average.
-const recentShare = 0.125
-
-// remember updates the inputs that hold a stream's earlier draws.
-func remember(inputs []float64, stream int, draw float64) {
-	inputs[1+2*stream] = draw
-	inputs[2+2*stream] += float64(recentShare * (draw - inputs[2+2*stream]))
-}
-
 // finite returns 0 for what is too large to be of use, such as the time left to Forever.
 func finite(v float64) float64 {
 	if math.Abs(v) < 1e30 {
@@ -47,6 +38,7 @@ type Reader struct {
 	draws  float64
 
 	table      []float64 // the rows of a stream, column after column, and then the pools
+	shapes     [shapes]values
 	ones, sums values
 }
 
@@ -55,7 +47,7 @@ func (d *Design) NewReader(runner *model.Runner, columns []Column) *Reader {
 	r := &Reader{
 		design: d, columns: columns, run: runner.FollowState(append([]model.Variable{}, d.Variables...)), streams: make([]*streamReader, len(d.Streams)),
 		memory: make([]float64, d.firstVariable()), totals: make([]float64, len(d.Terms)),
-		lanes: make([][4]float64, len(d.Terms)), table: make([]float64, batch*(rowInputs+d.inputs())),
+		lanes: make([][4]float64, len(d.Terms)), table: make([]float64, batch*(rowVariables+d.inputs())),
 	}
 	vec.Shift(r.ones[:], r.ones[:], 1)
 	for i, name := range d.Streams {

@@ -12,8 +12,6 @@ import (
 const (
 	// MostMetrics is how many metrics get a weighted sum of their own.
 	MostMetrics = 4
-	// MostRuns is the most that a pilot needs.
-	MostRuns = 32
 
 	mostStreams   = 24
 	mostVariables = 160
@@ -21,15 +19,20 @@ const (
 	// time goes by its events. Beyond this many for each event, the controls cost too much.
 	mostItems = 64
 
-	wantedDraws, mostDraws = 32_000, 96_000
 	fewestRuns             = 12
-	fewestDraws            = 24 // a run
+	fewestDraws, mostDraws = 24, 8000 // a run
+	mostValues             = 8 << 20  // of states, after which a pilot ends early
 )
+
+// An effort sizes a pilot and its fit.
+type effort struct{ runs, draws, stretches, terms int }
 
 // A Record holds the draws of a pilot, with the state that each met.
 type Record struct {
+	effort    effort
 	design    Design // without terms
 	values    func(*model.Run) []float64
+	shapers   []shaper
 	memory    []float64 // the inputs that are not state
 	draws     []draw
 	states    []float64 // the inputs of each draw in turn, as many as were known then
@@ -42,7 +45,7 @@ type Record struct {
 type draw struct {
 	stream     int
 	time       float64
-	f          [shapes]float64
+	u, x       float64
 	first, end int // in states
 }
 
@@ -68,7 +71,15 @@ func MayHelp(streams []randstream.Spec) bool {
 }
 
 // NewRecord returns an empty record. Values gives the metrics of a run, the study's first.
-func NewRecord(values func(*model.Run) []float64) *Record { return &Record{values: values} }
+func NewRecord(values func(*model.Run) []float64, thorough bool) *Record {
+	if thorough {
+		return &Record{values: values, effort: effort{128, 128_000, 3200, mostTerms}}
+	}
+	return &Record{values: values, effort: effort{32, 32_000, 800, 32}}
+}
+
+// MostRuns returns the most that the pilot needs.
+func (rec *Record) MostRuns() int { return rec.effort.runs }
 
 // Follow records the runner's draws. Call [Record.Add] after each run.
 func (rec *Record) Follow(runner *model.Runner) {
@@ -78,12 +89,10 @@ func (rec *Record) Follow(runner *model.Runner) {
 		if spec.Draws == 1 || dist.IsConstant(spec.Dist) {
 			continue
 		}
-		stream, s := len(d.Streams), newShaper(spec.Dist)
-		d.Streams = append(d.Streams, spec.Name)
+		stream := len(d.Streams)
+		d.Streams, rec.shapers = append(d.Streams, spec.Name), append(rec.shapers, newShaper(spec.Dist))
 		streams.At(i).OnFirstRead(func(u, x float64) {
-			next := draw{stream: stream, time: run.Now()}
-			next.f[0], next.f[1], next.f[2], next.f[3] = s.of(u, x)
-			rec.addDraw(run, next)
+			rec.addDraw(run, draw{stream: stream, time: run.Now(), u: u, x: x})
 		})
 	}
 	rec.memory = make([]float64, d.firstVariable())
@@ -94,7 +103,7 @@ func (rec *Record) Follow(runner *model.Runner) {
 func (rec *Record) addDraw(run *model.Run, d draw) {
 	current := &rec.runs[len(rec.runs)-1]
 	current.draws, current.time = current.draws+1, d.time
-	if rec.oversized || current.draws > mostDraws/fewestRuns {
+	if rec.oversized || current.draws > mostDraws {
 		return
 	}
 	state := run.State()
@@ -108,7 +117,7 @@ func (rec *Record) addDraw(run *model.Run, d draw) {
 	}
 	d.end = len(rec.states)
 	rec.draws = append(rec.draws, d)
-	remember(rec.memory, d.stream, d.f[0])
+	rec.shapers[d.stream].remember(memoryOf(rec.memory, d.stream), d.u, d.x)
 }
 
 // Add ends a run, and reports whether the record wants another.
@@ -128,7 +137,7 @@ func (rec *Record) Add(run *model.Run) (more bool) {
 	clear(rec.memory[1:])
 	done := len(rec.runs)
 	rec.runs = append(rec.runs, recordedRun{first: len(rec.draws)})
-	return rec.usable() && done < MostRuns && (done < fewestRuns || len(rec.draws) < wantedDraws)
+	return rec.usable() && done < rec.effort.runs && (done < fewestRuns || len(rec.draws) < rec.effort.draws && len(rec.states) < mostValues)
 }
 
 // usable reports whether the runs so far have a state that is worth reading at each draw.

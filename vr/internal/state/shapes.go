@@ -45,28 +45,58 @@ func newShaper(law dist.Dist) shaper {
 	return s
 }
 
-func (s *shaper) of(u, x float64) (f0, f1, f2, f3 float64) {
-	const root12 = 3.4641016151377544
-	z, v := float64((x-s.mean)*s.scale), float64((u-0.5)*root12)
-	f0, f1, f2, f3 = z, float64(z*z)-1, v, float64(v*v)-1
+const root12 = 3.4641016151377544 // over it, a uniform has variance 1
+
+// fill sets dst to one shape of the draws that have the uniforms u and the variates x.
+func (s *shaper) fill(dst []float64, shape int, u, x []float64) {
 	switch {
-	case s.scale == 0:
-		e := vec.ExponentialAt(u, 1) - 1
-		f0, f1 = e, float64(e*e)-1
-	case s.uniform:
-		f1, f2 = vec.ExponentialAt(u, 1)-1, float64(v*(float64(v*v)-1.8))
-	case !s.square:
-		f1 = vec.ExponentialAt(u, 1) - 1
+	case shape >= 2 && s.steps[0] > 0:
+		for i := range dst {
+			if dst[i] = s.steps[shape-2]; u[i] <= dst[i] {
+				dst[i]--
+			}
+		}
+	case shape == 2 && s.scale != 0 && s.uniform:
+		s.fillUniform(dst, u)
+		for i, v := range dst {
+			dst[i] = float64(v * (float64(v*v) - 1.8))
+		}
+	case shape == 2:
+		s.fillUniform(dst, u)
+	case shape == 3:
+		s.fillUniform(dst, u)
+		centredSquare(dst)
+	case s.scale == 0 || shape == 1 && (s.uniform || !s.square):
+		vec.Exponential(dst, u, 1)
+		if vec.Shift(dst, dst, -1); shape == 1 && s.scale == 0 {
+			centredSquare(dst)
+		}
+	default:
+		vec.Shift(dst, x, -s.mean)
+		if vec.Scale(dst, dst, s.scale); shape == 1 {
+			centredSquare(dst)
+		}
 	}
-	if s.steps[0] > 0 {
-		f2, f3 = step(u, s.steps[0]), step(u, s.steps[1])
-	}
-	return f0, f1, f2, f3
 }
 
-func step(u, at float64) float64 {
-	if u > at {
-		return at
+func (*shaper) fillUniform(dst, u []float64) {
+	vec.Shift(dst, u, -0.5)
+	vec.Scale(dst, dst, root12)
+}
+
+func centredSquare(z []float64) {
+	vec.Multiply(z, z, z)
+	vec.Shift(z, z, -1)
+}
+
+// memoryOf returns the inputs that hold a stream's earlier draws: the last, and a moving average.
+func memoryOf(inputs []float64, stream int) *[2]float64 { return (*[2]float64)(inputs[1+2*stream:]) }
+
+func (s *shaper) remember(memory *[2]float64, u, x float64) {
+	const share = 0.125 // of a new draw in the average
+	z := float64((x - s.mean) * s.scale)
+	if s.scale == 0 {
+		z = float64((u - 0.5) * root12)
 	}
-	return at - 1
+	memory[0], memory[1] = z, memory[1]+float64(share*(z-memory[1]))
 }

@@ -21,6 +21,14 @@ func laws() []dist.Dist {
 	}
 }
 
+func shapesAt(s shaper, law dist.Dist, u float64) (f [shapes]float64) {
+	uniform, variate := []float64{u}, []float64{law.Quantile(u)}
+	for shape := range f {
+		s.fill(f[shape:shape+1], shape, uniform, variate)
+	}
+	return f
+}
+
 func TestShapesHaveMeanZeroByQuadrature(t *testing.T) {
 	const points = 200_000
 	for _, law := range laws() {
@@ -29,8 +37,7 @@ func TestShapesHaveMeanZeroByQuadrature(t *testing.T) {
 		for i := range points {
 			v := (float64(i) + 0.5) / points // u = 1 - v³ puts more points in the tail
 			u := min(1-v*v*v, 1-0x1p-53)
-			f0, f1, f2, f3 := s.of(u, law.Quantile(u))
-			for k, f := range [...]float64{f0, f1, f2, f3} {
+			for k, f := range shapesAt(s, law, u) {
 				means[k] += 3 * v * v * f / points
 			}
 		}
@@ -54,8 +61,7 @@ func TestShapesDoNotDependOnRareValues(t *testing.T) {
 		var means, squares [shapes]float64
 		for i := range points {
 			u := (float64(i) + 0.5) / points
-			f0, f1, f2, f3 := s.of(u, law.Quantile(u))
-			for k, f := range [...]float64{f0, f1, f2, f3} {
+			for k, f := range shapesAt(s, law, u) {
 				means[k], squares[k] = means[k]+f/points, squares[k]+f*f/points
 			}
 		}
@@ -111,7 +117,7 @@ func program(seed uint64) model.Spec {
 
 func TestMeansAreZeroForRandomPrograms(t *testing.T) {
 	for seed := range uint64(6) {
-		spec, record := program(seed), NewRecord(func(r *model.Run) []float64 { return []float64{r.Outputs()[0]} })
+		spec, record := program(seed), NewRecord(func(r *model.Run) []float64 { return []float64{r.Outputs()[0]} }, false)
 		pilot := studytest.Runner(t, spec)
 		record.Follow(pilot)
 		for run := int64(1e6); record.Add(studytest.Once(t, pilot, run)); {

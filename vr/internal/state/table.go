@@ -26,6 +26,7 @@ type stretch struct{ run, first, end int }
 // streamDraws are those of one stream that lie in a stretch.
 type streamDraws struct {
 	at, row []int32
+	u, x    []float64
 	f       [shapes][]float64
 	inputs  [][]float64 // gathered when first needed
 }
@@ -61,7 +62,6 @@ func (t *table) measure() {
 
 func (t *table) cut() {
 	const (
-		rows    = 800
 		reach   = 80  // draws, for smooth
 		horizon = 0.5 // runs, over which the future fades
 	)
@@ -69,7 +69,7 @@ func (t *table) cut() {
 	for _, d := range t.draws {
 		counts[d.stream]++
 	}
-	commonest, size := slices.Index(counts, slices.Max(counts)), max(2, len(t.draws)/rows)
+	commonest, size := slices.Index(counts, slices.Max(counts)), max(2, len(t.draws)/t.effort.stretches)
 	t.streams = make([]streamDraws, len(counts))
 	for run, r := range t.runs {
 		first := -1
@@ -83,6 +83,13 @@ func (t *table) cut() {
 			first = k
 		}
 	}
+	for i := range t.streams {
+		d := &t.streams[i]
+		for shape := range d.f {
+			d.f[shape] = make([]float64, len(d.u))
+			t.shapers[i].fill(d.f[shape], shape, d.u, d.x)
+		}
+	}
 	perRun := float64(len(t.stretches)) / float64(len(t.runs))
 	t.carry = max(0, 1-1/min(reach/float64(size), perRun/4))
 	t.discount = max(0, 1-1/(horizon*perRun))
@@ -92,9 +99,7 @@ func (t *table) addStretch(s stretch) {
 	for k := s.first; k < s.end; k++ {
 		d := &t.streams[t.draws[k].stream]
 		d.at, d.row = append(d.at, int32(k)), append(d.row, int32(len(t.stretches)))
-		for shape, f := range t.draws[k].f {
-			d.f[shape] = append(d.f[shape], f)
-		}
+		d.u, d.x = append(d.u, t.draws[k].u), append(d.x, t.draws[k].x)
 	}
 	t.stretches = append(t.stretches, s)
 }
