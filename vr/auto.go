@@ -18,9 +18,12 @@ const (
 	trialUnits            = 32
 	worthAdding           = 1.25 // a trial's factor is rough, so a technique must gain clearly
 
-	// Smaller studies cannot pay for the pilot of the controls, for a search for a rare
-	// event, and for trials of the other techniques.
-	fewestRunsForPilot, fewestRunsForEvents, fewestRunsForTrials = 100, 512, 4096
+	// Smaller studies cannot pay for these.
+	fewestRunsForPilot    = 100  // of the controls
+	fewestRunsForEvents   = 512  // a search for a rare one
+	fewestRunsForCheap    = 1000 // a trial of a cheaper model
+	fewestRunsForTrials   = 2048 // of point sets
+	fewestRunsForThorough = 4096
 
 	fewestRunsToPrecision = 500 // a study makes these whatever its precision, so that controls save none
 
@@ -122,7 +125,7 @@ func (s *search) basis() Basis {
 	switch {
 	case s.size < fewestRunsForPilot || s.toPrecision && s.plainRuns < fewestRunsToPrecision:
 		return Linear
-	case s.runsNeeded(usualFactor) >= fewestRunsForTrials && s.plan.Study().Budget == 0 && s.manyEvents:
+	case s.runsNeeded(usualFactor) >= fewestRunsForThorough && s.plan.Study().Budget == 0 && s.manyEvents:
 		return Thorough
 	}
 	return Nonlinear
@@ -172,7 +175,7 @@ func (s *search) find(ctx context.Context, usual []experiment.Plugin) (trial, er
 	}
 	rare := len(best.plugins) > len(base.plugins)
 	switch {
-	case s.size < fewestRunsForTrials && !rare:
+	case !rare && !s.triesPoints() && !s.triesCheap():
 		return trial{plugins: usual}, err
 	case rare:
 		if s.size >= fewestRunsForTrials {
@@ -180,13 +183,13 @@ func (s *search) find(ctx context.Context, usual []experiment.Plugin) (trial, er
 		}
 		return best, err
 	}
-	if extend(base, 1, Controls{}); s.runsNeeded(best.factor) < fewestRunsForTrials/2 {
+	if extend(base, 1, Controls{}); s.runsNeeded(best.factor) < fewestRunsForTrials && s.toPrecision {
 		return best, err // it will soon reach its precision
 	}
-	if s.fewDraws && extend(base, worthAdding, points).factor > 0 {
+	if s.triesPoints() && extend(base, worthAdding, points).factor > 0 {
 		extend(base, worthAdding, points, Controls{})
 	}
-	if s.cheap {
+	if s.triesCheap() {
 		extend(best, worthAdding, Multifidelity{})
 	}
 	return best, err

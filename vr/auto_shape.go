@@ -22,8 +22,11 @@ type shape struct {
 }
 
 func (s *search) suggestsTrials() bool {
-	return s.rare && s.size >= fewestRunsForEvents || (s.fewDraws || s.cheap) && s.size >= fewestRunsForTrials
+	return s.rare && s.size >= fewestRunsForEvents || s.triesPoints() || s.triesCheap()
 }
+
+func (s *search) triesPoints() bool { return s.fewDraws && s.size >= fewestRunsForTrials }
+func (s *search) triesCheap() bool  { return s.cheap && s.size >= fewestRunsForCheap }
 
 // look finds the study's shape, with no more runs than its size can pay for.
 func (s *search) look(ctx context.Context) error {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/vr"
 )
 
 // Design says in a line what was run.
@@ -126,7 +127,11 @@ func (s Study) saving(e experiment.Estimate) []string {
 	if e.VRF == 1 || math.IsNaN(e.VRF) {
 		return nil
 	}
-	runs := About(e.VRF*float64(s.Reps)) + " independent runs"
+	made := float64(s.Reps)
+	if slices.Contains(s.Plugins, vr.Auto{}.Name()) { // its factor counts the pilots
+		made = s.Work
+	}
+	runs := About(e.VRF*made) + " independent runs"
 	if len(s.Scenarios) > 1 {
 		runs += " of each"
 	}

@@ -37,6 +37,14 @@ func (rec *Record) Fit() *Design {
 		surprises, products = t.surprises(products, d.Terms, targets)
 		g = t.choose(pool, surprises, rec.effort.terms*(round+2)/4)
 		d.Terms = pick(pool, g.chosen)
+		// A model of callbacks that declares its state may not need its kernel read at all.
+		if round == 2 && slices.ContainsFunc(d.Terms, d.readsCallbacks) {
+			const nearly = 1.15
+			pool = slices.DeleteFunc(pool, d.readsCallbacks)
+			if without := t.choose(pool, surprises, rec.effort.terms); without.squares[0] < nearly*g.squares[0] {
+				g, d.Terms = without, pick(pool, without.chosen)
+			}
+		}
 	}
 	for target := range targets {
 		d.Sums = append(d.Sums, g.coefficients(target))
@@ -46,6 +54,12 @@ func (rec *Record) Fit() *Design {
 	}
 	d.prune()
 	return &d
+}
+
+func (d *Design) readsCallbacks(t Term) bool {
+	return slices.ContainsFunc(t.Factors[:], func(f Factor) bool {
+		return f.Input >= d.firstVariable() && f.Input < d.firstPool() && d.Variables[f.Input-d.firstVariable()].Name == "callbacks"
+	})
 }
 
 // choose fits the targets by at most that many terms.
