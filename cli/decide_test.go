@@ -202,3 +202,24 @@ func TestDecisionFlagsAreChecked(t *testing.T) {
 		wantRefusal(t, words, strings.Fields("queue "+args)...)
 	}
 }
+
+// grownPair is a Pair with a parameter that it lacked when the sample was stored.
+type grownPair struct {
+	stopping
+	extra float64
+}
+
+func (g grownPair) Params() (model.Model, []model.Param) {
+	return &g, []model.Param{model.Float("mean", &g.Mean, "", ""), model.Float("limit", &g.Limit, "", ""), model.Float("extra", &g.extra, "", "")}
+}
+
+func TestAStoredSweepOpensWithoutRuns(t *testing.T) {
+	runs := 0
+	m := stopping{testmodel.Pair{Mean: 1}, func() { runs++ }}
+	args := strings.Fields("--sweep mean=1|2 --reps 100 --workers 1 --format csv")
+	status, stored, stderr := runOwn(t.Context(), grownPair{stopping: m}, append(args, "--checkpoint", saved(t, "sweep.ckpt", contentOf(t, "testdata/settings1.ckpt")))...)
+	made := runs
+	if _, fresh, _ := runOwn(t.Context(), m, args...); status != 0 || made >= 100 || stored != fresh {
+		t.Errorf("status %d after %d runs: %s\n%s\nwant\n%s", status, made, stderr, stored, fresh)
+	}
+}

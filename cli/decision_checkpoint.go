@@ -3,10 +3,12 @@ package cli
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/gob"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/desrun/desrun/cli/internal/exit"
@@ -15,13 +17,29 @@ import (
 
 // A decisionSaver saves the runs of a sweep, selection or search to the checkpoint. A nil one does nothing.
 //
-// The file is a line that names the format, a hash of the study, a hash of the rest, and the runs.
+// The file is a line that names the format, a hash of the rest, a decisionIdentity as gob, and the runs.
 type decisionSaver struct {
 	*simulation
 	runs   optimize.Checkpoint
-	study  [sha256.Size]byte
+	study  decisionIdentity
 	due    time.Time
 	warned bool
+}
+
+// A decisionIdentity says which study a checkpoint belongs to.
+type decisionIdentity struct {
+	Command [sha256.Size]byte // the flags and input files
+	Params  map[string]string
+}
+
+// includes allows for parameters that the model has gained since.
+func (now decisionIdentity) includes(stored decisionIdentity) bool {
+	for name, value := range stored.Params {
+		if now.Params[name] != value {
+			return false
+		}
+	}
+	return now.Command == stored.Command
 }
 
 const decisionFormat = "desrun settings checkpoint 1\n"
@@ -37,10 +55,10 @@ func (s *simulation) resumeDecision(p *optimize.Problem) (*decisionSaver, error)
 	for _, data := range slices.SortedFunc(slices.Values(p.Study.Inputs), bytes.Compare) {
 		identity = append(identity, fmt.Sprintf("%x", sha256.Sum256(data)))
 	}
+	k.study, p.Checkpoint = decisionIdentity{sha256.Sum256(fmt.Appendf(nil, "%q", identity)), map[string]string{}}, &k.runs
 	for _, param := range params(p.Study.Model) {
-		identity = append(identity, param.Name, param.String())
+		k.study.Params[param.Name] = param.String()
 	}
-	k.study, p.Checkpoint = sha256.Sum256(fmt.Appendf(nil, "%q", identity)), &k.runs
 	found, err := file.Read(k.read)
 	if err != nil {
 		return nil, s.cannotResume(err)
@@ -52,28 +70,32 @@ func (s *simulation) resumeDecision(p *optimize.Problem) (*decisionSaver, error)
 }
 
 func (k *decisionSaver) read(r io.Reader) error {
-	head := make([]byte, len(decisionFormat)+2*sha256.Size)
+	head := make([]byte, len(decisionFormat)+sha256.Size)
 	if _, err := io.ReadFull(r, head); err != nil || !bytes.HasPrefix(head, []byte(decisionFormat)) {
 		return errors.New("it is not the checkpoint of a sweep, selection or search")
 	}
-	hashes := head[len(decisionFormat):]
-	if !bytes.HasPrefix(hashes, k.study[:]) {
-		return errors.New("it was made with other flags, parameters or input files")
-	}
 	body, err := io.ReadAll(r)
-	if sum := sha256.Sum256(body); err != nil || !bytes.HasSuffix(hashes, sum[:]) {
+	if sum := sha256.Sum256(body); err != nil || !bytes.HasSuffix(head, sum[:]) {
 		return errors.Join(errors.New("it is damaged"), err)
 	}
-	return k.runs.Decode(bytes.NewReader(body))
+	var stored decisionIdentity
+	rest := bytes.NewReader(body)
+	if err := gob.NewDecoder(rest).Decode(&stored); err != nil {
+		return fmt.Errorf("it is damaged: %w", err)
+	}
+	if !k.study.includes(stored) {
+		return errors.New("it was made with other flags, parameters or input files")
+	}
+	return k.runs.Decode(rest)
 }
 
 func (k *decisionSaver) write(w io.Writer) error {
 	var body bytes.Buffer
-	if err := k.runs.Encode(&body); err != nil {
+	if err := errors.Join(gob.NewEncoder(&body).Encode(k.study), k.runs.Encode(&body)); err != nil {
 		return err
 	}
 	sum := sha256.Sum256(body.Bytes())
-	_, err := io.Copy(w, io.MultiReader(bytes.NewReader(slices.Concat([]byte(decisionFormat), k.study[:], sum[:])), &body))
+	_, err := io.Copy(w, io.MultiReader(strings.NewReader(decisionFormat), bytes.NewReader(sum[:]), &body))
 	return err
 }
 

@@ -132,15 +132,15 @@ func (s *Search) measureNoise() {
 func (s *Search) clearlyBetter(a, b *observation) bool {
 	const significant = 4 // standard errors of one point, so 2.8 of a difference
 	better := a.values[0] < b.values[0]-significant*max(s.noise[0].within, math.Abs(a.errors[0]-b.errors[0])/2)
-	var excessA, excessB, doubt float64
+	var excessA, excessB, noise float64
 	for k := 1; k < len(s.Formulas); k++ {
 		n := s.noise[k]
 		better = better && (a.values[k] < -significant*n.total || a.values[k] <= b.values[k]-significant*n.within)
 		if size := max(math.Abs(a.values[k]), math.Abs(b.values[k])); max(a.values[k], b.values[k]) > significant*n.total {
-			excessA, excessB, doubt = excessA+max(0, a.values[k])/size, excessB+max(0, b.values[k])/size, doubt+significant*n.within/size
+			excessA, excessB, noise = excessA+max(0, a.values[k])/size, excessB+max(0, b.values[k])/size, noise+significant*n.within/size
 		}
 	}
-	return better || excessA < excessB-doubt
+	return better || excessA < excessB-noise
 }
 
 // bestOf returns the point of a batch to prefer to a given one, which may be nil or the result.

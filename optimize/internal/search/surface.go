@@ -114,7 +114,7 @@ func regress(rows *mat.Dense, d, p int) [][]float64 {
 			for i := range p {
 				b.SetVec(i, sums.At(i, p+m))
 			}
-			_ = cholesky.SolveVecTo(c, b) // its only error is a doubt about precision
+			_ = cholesky.SolveVecTo(c, b) // its only error is a warning about precision
 			residual := max(sums.At(p+m, p+m)-mat.Dot(b, c), math.SmallestNonzeroFloat64)
 			if score := float64(n)*math.Log(residual) + cholesky.LogDet() - float64(p-2*d)*math.Log(ridge); score < scores[m] {
 				scores[m] = score
