@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -16,9 +17,9 @@ import (
 var tiny = size{share: 0.001, repeats: 1}
 
 func TestEveryWorkloadGivesTheRightAnswer(t *testing.T) {
-	rows := workloads(tiny)
+	rows := slices.DeleteFunc(workloads(tiny), func(w workload) bool { return w.command != nil }) // .ci/run tries those
 	var out strings.Builder
-	if err := printTable(t.Context(), &out, rows, tiny, simPy{}); err != nil {
+	if err := (session{size: tiny}).printTable(t.Context(), &out, rows); err != nil {
 		t.Fatal(err)
 	}
 	table := out.String()
@@ -28,8 +29,8 @@ func TestEveryWorkloadGivesTheRightAnswer(t *testing.T) {
 		}
 	}
 	for line := range strings.Lines(table) {
-		if line[0] == '|' && strings.Count(line, "|") != 11 {
-			t.Errorf("not ten columns: %s", line)
+		if line[0] == '|' && strings.Count(line, "|") != 9 {
+			t.Errorf("not eight columns: %s", line)
 		}
 	}
 	if !strings.Contains(table, "No Python with SimPy was found") {
@@ -76,7 +77,7 @@ func TestAWrongAnswerFailsItsRowAlone(t *testing.T) {
 		{name: "right", job: study(law{dist: dist.Normal(10, 2), mean: 10, variance: 4}.draws, 30)},
 	}
 	var out strings.Builder
-	wantError(t, printTable(t.Context(), &out, rows, tiny, simPy{}), "wrong: wrong answer: mean_square")
+	wantError(t, (session{size: tiny}).printTable(t.Context(), &out, rows), "wrong: wrong answer: mean_square")
 	if table := out.String(); strings.Count(table, "failed") != 1 || !strings.Contains(table, "| right |") {
 		t.Error(table)
 	}
@@ -103,24 +104,21 @@ func TestMeanWait(t *testing.T) {
 
 func TestRows(t *testing.T) {
 	r := reading{
-		job:       cost{count: 2000, ns: 120_000, allocs: 13, bytes: 1200, held: 4e8},
-		baseline:  cost{count: 1000, ns: 50_000, allocs: 10, bytes: 100},
-		peer:      cost{count: 10, ns: 48_000},
-		yardstick: 20,
+		job:      cost{count: 2000, ns: 120_000, allocs: 13, bytes: 1200, held: 4e8},
+		baseline: cost{count: 1000, ns: 50_000, allocs: 10, bytes: 100},
+		release:  cost{count: 10, ns: 900},
+		peer:     cost{count: 10, ns: 48_000},
 	}
-	for want, goals := range map[string][]goal{
-		"3 yardsticks | ≤ 3 | met":                                         {inYardsticks(3)},
-		"3 yardsticks | ≤ 2.4 | **missed**":                                {inYardsticks(2.4)},
-		"0.833× as fast | ≥ 1.8 | **missed**":                              {speedUp(1.8)},
-		"0.833× as fast |  | ":                                             {speedUp(0)},
-		"20% more time | ≤ 25 | met":                                       {addedTime(25)},
-		"3 allocations in 1,000 | ≤ 1 | **missed**":                        {noAllocation()},
-		"400 MB | ≤ 1000 | met":                                            {memoryHeld(1000)},
-		"2.4× the time; 12× the bytes allocated | ≤ 11; ≤ 11 | **missed**": inProportion(),
+	for want, figures := range map[string][]figure{
+		"0.833× as fast as c":    {speedUp("c")},
+		"20% more time":          {addedTime()},
+		"3 allocations in 1,000": {allocations()},
+		"400 MB":                 {memoryHeld()},
+		"2.4× the time; 12× the bytes allocated": growth(),
 	} {
 		var out strings.Builder
-		workload{name: "a", per: "b", goals: goals}.print(&out, r)
-		if want = fmt.Sprintf("| a | b | 60 | 3 | %s | 4,800 | 240 | 80 |\n", want); out.String() != want {
+		workload{name: "a", per: "b", figures: figures}.print(&out, r)
+		if want = fmt.Sprintf("| a | b | 60 | 90 | 1.5 | 4,800 | 80 | %s |\n", want); out.String() != want {
 			t.Errorf("got  %swant %s", &out, want)
 		}
 	}
@@ -129,7 +127,7 @@ func TestRows(t *testing.T) {
 func TestCommand(t *testing.T) {
 	profile := filepath.Join(t.TempDir(), "cpu.prof")
 	var out strings.Builder
-	if status := command(t.Context(), []string{"-quick", "-only", "draw: pert", "-cpuprofile", profile}, &out, &out); status != 0 {
+	if status := run(t.Context(), []string{"-release=", "-quick", "-only", "draw: pert", "-cpuprofile", profile}, &out, &out); status != 0 {
 		t.Fatalf("status %d: %s", status, &out)
 	}
 	if !strings.Contains(out.String(), "| draw: PERT |") || strings.Count(out.String(), "\n| ") != 3 {
@@ -140,6 +138,17 @@ func TestCommand(t *testing.T) {
 	}
 }
 
+func TestACommandsAnswerIsChecked(t *testing.T) {
+	c := command{truth: truth{metric: "y", value: 1}}
+	if runs, err := c.check([]byte(`{"reps": 30, "pilot_runs": 2, "estimates": [{"estimate": 1.4, "std_error": 0.1}]}`)); runs != 32 || err != nil {
+		t.Errorf("%v runs, %v", runs, err)
+	}
+	_, err := c.check([]byte(`{"estimates": [{"estimate": 1.6, "std_error": 0.1}]}`))
+	wantError(t, err, "wrong answer")
+	_, err = c.check([]byte(`{}`))
+	wantError(t, err, "no estimate")
+}
+
 func TestRefusals(t *testing.T) {
 	for args, want := range map[string]string{
 		"-only (":       "-only: error parsing regexp",
@@ -147,13 +156,13 @@ func TestRefusals(t *testing.T) {
 		"network":       "choose workloads with -only",
 	} {
 		var stderr strings.Builder
-		if status := command(t.Context(), strings.Fields(args), io.Discard, &stderr); status != 2 || !strings.Contains(stderr.String(), want) {
+		if status := run(t.Context(), strings.Fields(args), io.Discard, &stderr); status != 2 || !strings.Contains(stderr.String(), want) {
 			t.Errorf("%s: status %d: %s", args, status, &stderr)
 		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if status := command(ctx, nil, io.Discard, io.Discard); status != 130 {
+	if status := run(ctx, nil, io.Discard, io.Discard); status != 130 {
 		t.Errorf("status %d when interrupted", status)
 	}
 }

@@ -13,11 +13,9 @@ type law struct {
 	name           string
 	dist           dist.Dist
 	mean, variance float64
-	limit          float64 // the target in yardsticks, or 0
 }
 
 func laws() []law {
-	const tabled = 0.4
 	integers := make([]float64, 1000)
 	for i := range integers {
 		integers[i] = float64(i)
@@ -26,26 +24,26 @@ func laws() []law {
 		return cut(dist.Normal(0, 1), 0, math.Inf(1))
 	}
 	return []law{
-		{"uniform", dist.Uniform(0, 6), 3, 3, 0},
-		{"exponential", dist.Exponential(2), 2, 4, 0},
-		{"normal", dist.Normal(10, 2), 10, 4, 0},
-		{"lognormal", dist.Lognormal(10, 5), 10, 25, 0},
-		{"gamma, shape 0.5", dist.Gamma(0.5, 1), 1, 2, tabled},
-		{"gamma, shape 2.5", dist.Gamma(2.5, 5), 5, 10, tabled},
-		{"Erlang, 10 phases", dist.Erlang(10, 1), 1, 0.1, tabled},
-		{"beta", dist.Beta(2, 3), 0.4, 0.04, tabled},
-		{"PERT", dist.PERT(0, 3, 12), 4, 32.0 / 7, tabled},
-		{"triangular", dist.Triangular(0, 3, 12), 5, 6.5, 0},
-		{"Weibull", dist.Weibull(1.5, 1), math.Gamma(5.0 / 3), math.Gamma(7.0/3) - math.Pow(math.Gamma(5.0/3), 2), 0},
-		{"Pareto", dist.Pareto(6, 5), 6, 1.5, 0},
-		{"truncated normal", positive(dist.Truncate), math.Sqrt(2 / math.Pi), 1 - 2/math.Pi, 0},
-		{"clamped normal", positive(dist.Clamp), math.Sqrt(0.5 / math.Pi), 0.5 - 0.5/math.Pi, 0},
-		{"Bernoulli", dist.Bernoulli(0.3), 0.3, 0.21, 0},
-		{"binomial", dist.Binomial(100, 0.3), 30, 21, 0},
-		{"geometric", dist.Geometric(0.2), 4, 20, 0},
-		{"Poisson", dist.Poisson(30), 30, 30, 0},
-		{"discrete, 4 values", dist.Discrete([]float64{1, 2, 3, 4}, []float64{1, 2, 3, 4}), 3, 1, 0},
-		{"empirical, 1,000 values", dist.Empirical(integers), 499.5, 999_999.0 / 12, 0},
+		{"uniform", dist.Uniform(0, 6), 3, 3},
+		{"exponential", dist.Exponential(2), 2, 4},
+		{"normal", dist.Normal(10, 2), 10, 4},
+		{"lognormal", dist.Lognormal(10, 5), 10, 25},
+		{"gamma, shape 0.5", dist.Gamma(0.5, 1), 1, 2},
+		{"gamma, shape 2.5", dist.Gamma(2.5, 5), 5, 10},
+		{"Erlang, 10 phases", dist.Erlang(10, 1), 1, 0.1},
+		{"beta", dist.Beta(2, 3), 0.4, 0.04},
+		{"PERT", dist.PERT(0, 3, 12), 4, 32.0 / 7},
+		{"triangular", dist.Triangular(0, 3, 12), 5, 6.5},
+		{"Weibull", dist.Weibull(1.5, 1), math.Gamma(5.0 / 3), math.Gamma(7.0/3) - math.Pow(math.Gamma(5.0/3), 2)},
+		{"Pareto", dist.Pareto(6, 5), 6, 1.5},
+		{"truncated normal", positive(dist.Truncate), math.Sqrt(2 / math.Pi), 1 - 2/math.Pi},
+		{"clamped normal", positive(dist.Clamp), math.Sqrt(0.5 / math.Pi), 0.5 - 0.5/math.Pi},
+		{"Bernoulli", dist.Bernoulli(0.3), 0.3, 0.21},
+		{"binomial", dist.Binomial(100, 0.3), 30, 21},
+		{"geometric", dist.Geometric(0.2), 4, 20},
+		{"Poisson", dist.Poisson(30), 30, 30},
+		{"discrete, 4 values", dist.Discrete([]float64{1, 2, 3, 4}, []float64{1, 2, 3, 4}), 3, 1},
+		{"empirical, 1,000 values", dist.Empirical(integers), 499.5, 999_999.0 / 12},
 	}
 }
 

@@ -34,7 +34,7 @@ func hold(pending, events int) job {
 		for range pending {
 			sim.After(delays.Next(), again)
 		}
-		c, err := measure(1, events, sim.Run)
+		c, err := measure(events, sim.Run)
 		if err != nil {
 			return c, err
 		}
@@ -56,7 +56,7 @@ func bareSwitch(rounds int) job {
 			}
 		})
 		defer stop()
-		return measure(1, 2*rounds, func() error {
+		return measure(2*rounds, func() error {
 			for range rounds {
 				next()
 			}
@@ -76,7 +76,7 @@ func crowd(n int) job {
 		defer sim.Close()
 		server := des.NewResource(sim, "server", 1)
 		customer := func(p *des.Proc, _ int) { server.Use(p, 1) }
-		c, err := measure(1, n, func() error {
+		c, err := measure(n, func() error {
 			for id := range n {
 				sim.SpawnID("customer", id, customer)
 			}

@@ -1,15 +1,16 @@
 // Bench measures the speed of desrun, and prints one Markdown table.
 //
-//	go run ./bench [-only REGEXP] [-quick] [-cpuprofile FILE]
+//	go run ./bench [-only REGEXP] [-quick] [-release COMMIT] [-cpuprofile FILE]
 //
-// Times are given in nanoseconds and in yardsticks, which carry over between
-// machines far better. Where SimPy is installed, it runs the same workloads.
+// Times do not carry over between machines, so each workload takes turns with the
+// same work done by the last release, built from git, and by SimPy where it is installed.
 //
-// Workloads use only the public API, and check their answers against theory.
-// The exit status is 1 if one fails or is wrong, but not if a target is missed.
+// Workloads use only the released API, and check their answers.
+// The exit status is 1 if one fails or is wrong.
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -22,19 +23,23 @@ import (
 	"slices"
 )
 
+const lastRelease = "9820566"
+
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	status := command(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	status := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	stop()
 	os.Exit(status)
 }
 
-// command runs the program and returns its exit status.
-func command(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+// run runs the program and returns its exit status.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	only := flags.String("only", "", "run the workloads whose names match `REGEXP`, in any letter case")
 	short := flags.Bool("quick", false, "do a tenth of the work, for rough figures")
+	commit := flags.String("release", lastRelease, "compare with this `COMMIT`, or with none if empty")
+	job := flags.String("job", "", "print only the count and nanoseconds of the workload `NAME`, as a release is asked to")
 	profile := flags.String("cpuprofile", "", "write a CPU profile to `FILE`")
 	if err := flags.Parse(args); errors.Is(err, flag.ErrHelp) {
 		return 0
@@ -52,11 +57,25 @@ func command(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if *short {
 		s = quick
 	}
+	if *job != "" {
+		if err := printJob(ctx, stdout, workloads(s), *job); err != nil {
+			return fail(1, err)
+		}
+		return 0
+	}
 	rows, err := choose(workloads(s), *only)
 	if err != nil {
 		return fail(2, err)
 	}
-	err = profiled(*profile, func() error { return printTable(ctx, stdout, rows, s, findSimPy(ctx, pythons...)) })
+	scratch, err := os.MkdirTemp("", "bench")
+	if err != nil {
+		return fail(1, err)
+	}
+	defer os.RemoveAll(scratch)
+	with := session{size: s, simPy: findSimPy(ctx, pythons...)}
+	if with.today, with.release, err = findTrees(ctx, scratch, *commit); err == nil {
+		err = profiled(*profile, func() error { return with.printTable(ctx, stdout, rows) })
+	}
 	switch {
 	case ctx.Err() != nil:
 		return fail(130, errors.New("interrupted"))
@@ -64,6 +83,19 @@ func command(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return fail(1, err)
 	}
 	return 0
+}
+
+// printJob does one workload once, for [tree.job] to read.
+func printJob(ctx context.Context, w io.Writer, all []workload, name string) error {
+	i := slices.IndexFunc(all, func(w workload) bool { return w.name == name && w.job != nil })
+	if i < 0 {
+		return fmt.Errorf("there is no workload %q that runs in this process", name)
+	}
+	costs, err := best(ctx, min(cmp.Or(all[i].repeats, 2), 2), all[i].job) // the first warms the process up
+	if err == nil {
+		_, err = fmt.Fprintln(w, costs[0].count, costs[0].ns)
+	}
+	return err
 }
 
 // choose returns the workloads whose names match the pattern.

@@ -31,7 +31,7 @@ type cost struct {
 	ns            float64
 	allocs, bytes float64 // allocated in all, freed or not
 	held          float64 // bytes in use at the peak, if the job measures that
-	note          string  // to show after the workload's name
+	runs          float64 // that a command made, pilots included
 }
 
 // each returns the nanoseconds that one thing took.
@@ -45,9 +45,9 @@ func (c *cost) keepBest(repeat cost) {
 	c.ns, c.allocs, c.bytes = min(c.ns, repeat.ns), min(c.allocs, repeat.allocs), min(c.bytes, repeat.bytes)
 }
 
-// measure returns the cost of calling work, which does count things, on that many cores.
-func measure(cores, count int, work func() error) (cost, error) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
+// measure returns the cost of calling work, which does count things, on one core.
+func measure(count int, work func() error) (cost, error) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	runtime.GC()
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)

@@ -21,7 +21,7 @@ type recipe func() problem
 // An option changes a study.
 type option func(*experiment.Study) error
 
-// study returns the job of running a problem through experiment.Run, by default on one worker.
+// study returns the job of running a problem through experiment.Run, on one worker.
 func study(r recipe, runs int, options ...option) job {
 	return func(ctx context.Context) (cost, error) {
 		p := r()
@@ -32,7 +32,7 @@ func study(r recipe, runs int, options ...option) job {
 			}
 		}
 		var result *experiment.Result
-		c, err := measure(s.Workers, 1, func() (err error) {
+		c, err := measure(1, func() (err error) {
 			result, err = experiment.Run(ctx, s)
 			return err
 		})
@@ -41,10 +41,6 @@ func study(r recipe, runs int, options ...option) job {
 		}
 		if err := p.check(result); err != nil {
 			return c, err
-		}
-		if s.Precision.HalfWidth > 0 {
-			c.note = fmt.Sprintf(" (%s runs)", whole(result.Reps+result.PilotRuns))
-			return c, checkPrecision(result, s.Precision.HalfWidth)
 		}
 		c.count = float64(result.Reps) * float64(len(result.Scenarios)*p.perRun)
 		return c, nil
@@ -64,25 +60,11 @@ func (p problem) check(result *experiment.Result) error {
 	return nil
 }
 
-func checkPrecision(result *experiment.Result, halfWidth float64) error {
-	for _, aim := range result.Aims {
-		if !(aim.HalfWidth() <= halfWidth) {
-			return fmt.Errorf("the half-width of %s is %.3g, above the %.3g asked for", aim.Metric, aim.HalfWidth(), halfWidth)
-		}
-	}
-	return nil
-}
-
 func using(plugin experiment.Plugin) option {
 	return func(s *experiment.Study) error {
 		s.Plugins = append(s.Plugins, plugin)
 		return nil
 	}
-}
-
-func onTwoWorkers(s *experiment.Study) error {
-	s.Workers = 2
-	return nil
 }
 
 // versusExample adds the model's example comparison as a second scenario.
@@ -94,12 +76,4 @@ func versusExample(s *experiment.Study) error {
 	other, err := model.With(s.Model, spec.Example)
 	s.Versus = []model.Model{other}
 	return err
-}
-
-// until stops the study at a half-width. Its cost then counts the whole study as one.
-func until(halfWidth float64) option {
-	return func(s *experiment.Study) error {
-		s.Precision.HalfWidth = halfWidth
-		return nil
-	}
 }

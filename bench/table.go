@@ -15,103 +15,81 @@ import (
 	"golang.org/x/text/message"
 )
 
-const heading = `| workload | per | ns | yardsticks | result | target | verdict | SimPy, ns | SimPy, yardsticks | SimPy ÷ desrun |
-| --- | --- | ---: | ---: | --- | --- | --- | ---: | ---: | ---: |
+const heading = `| workload | per | ns | release, ns | release ÷ now | SimPy, ns | SimPy ÷ now | also |
+| --- | --- | ---: | ---: | ---: | ---: | ---: | --- |
 `
+
+// A session is what the workloads are measured with.
+type session struct {
+	size
+	today, release *tree // nil if there is none to build from
+	simPy          simPy
+}
 
 // printTable measures the workloads, and prints each row as soon as it is known.
 // A workload that fails does not stop the others.
-func printTable(ctx context.Context, w io.Writer, rows []workload, s size, py simPy) error {
-	fmt.Fprintf(w, "%s. %s.\nOne core unless a row says otherwise; best of %d", machine(), py, s.repeats)
-	if s == full {
+func (s session) printTable(ctx context.Context, w io.Writer, rows []workload) error {
+	fmt.Fprintf(w, "%s. %s. %s.\nOne core unless a row says otherwise; best of %d", machine(), s.release, s.simPy, s.repeats)
+	if s.size == full {
 		fmt.Fprint(w, ", or of 3 for SimPy and the longest workloads. Memory is measured once.")
 	} else {
 		fmt.Fprint(w, ". The work is cut short, so the figures are rough.")
 	}
 	fmt.Fprint(w, "\n\n", heading)
 	var failures []error
-	fastest, slowest := math.Inf(1), 0.0
 	for _, row := range rows {
 		if row.cores > runtime.NumCPU() {
-			printCells(w, row.name, row.per, "", "", fmt.Sprintf("needs %d cores", row.cores), "", "not run")
+			printRemark(w, row, fmt.Sprintf("needs %d cores", row.cores))
 			continue
 		}
-		r, err := row.read(ctx, s, py)
+		r, err := s.read(ctx, row)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", row.name, err))
-			printCells(w, row.name, row.per, "", "", "", "", "**failed**")
+			printRemark(w, row, "**failed**")
 			continue
 		}
 		row.print(w, r)
-		fastest, slowest = min(fastest, r.yardstick), max(slowest, r.yardstick)
-	}
-	if slowest > 0 {
-		fmt.Fprintf(w, "\nA yardstick is one M/M/1 customer by Lindley's recursion in plain Go. "+
-			"Timed just before and after each row, it took %s to %s ns.\n", number(fastest), number(slowest))
 	}
 	return errors.Join(failures...)
 }
 
-// read measures a workload with timings of the yardstick before, between and after. The
-// fastest of those counts, which never flatters the workload.
-func (w workload) read(ctx context.Context, s size, py simPy) (reading, error) {
-	few, repeats := min(3, s.repeats), min(cmp.Or(w.repeats, s.repeats), s.repeats)
-	ours, err := best(ctx, repeats, yardstick(s), w.job, w.baseline)
+func (s session) read(ctx context.Context, w workload) (reading, error) {
+	release := s.release.job(w.name, s.size)
+	if c := w.command; c != nil {
+		w.job, w.baseline, release = s.today.run(c), s.today.run(c.baseline), s.release.run(c)
+	}
+	costs, err := best(ctx, min(cmp.Or(w.repeats, s.repeats), s.repeats), w.job, w.baseline, release)
 	if err != nil {
 		return reading{}, err
 	}
-	after, err := best(ctx, few, yardstick(s))
-	if err != nil {
-		return reading{}, err
-	}
-	theirs, err := best(ctx, few, py.job(w.peer))
+	theirs, err := best(ctx, min(3, s.repeats), s.simPy.job(w.peer))
 	if err != nil {
 		return reading{}, fmt.Errorf("SimPy: %w", err)
 	}
-	return reading{job: ours[1], baseline: ours[2], peer: theirs[0], yardstick: min(ours[0].each(), after[0].each())}, nil
+	return reading{job: costs[0], baseline: costs[1], release: costs[2], peer: theirs[0]}, nil
 }
 
 func (w workload) print(out io.Writer, r reading) {
-	if w.against != "" {
-		printCells(out, w.against+r.baseline.note, w.per, number(r.baseline.each()), number(r.baseline.each()/r.yardstick))
-	}
-	var results, targets []string
-	verdict := "met"
-	for _, g := range w.goals {
-		figure := g.figure(r)
-		results = append(results, number(figure)+g.unit)
-		if g.limit == 0 {
-			continue
-		}
-		sign := "≤"
-		if g.atLeast {
-			sign = "≥"
-		}
-		targets = append(targets, fmt.Sprintf("%s %.4g", sign, g.limit))
-		if !g.met(figure) {
-			verdict = "**missed**"
+	cells := []string{w.name, w.per, number(r.job.each())}
+	for _, other := range []cost{r.release, r.peer} {
+		if other.count == 0 {
+			cells = append(cells, "", "")
+		} else {
+			cells = append(cells, number(other.each()), number(other.each()/r.job.each()))
 		}
 	}
-	if targets == nil {
-		verdict = ""
+	var also []string
+	for _, f := range w.figures {
+		also = append(also, number(f.of(r))+f.unit)
 	}
-	cells := []string{
-		w.name + r.job.note, w.per, number(r.job.each()), number(r.job.each() / r.yardstick),
-		strings.Join(results, "; "), strings.Join(targets, "; "), verdict,
-	}
-	if r.peer.count > 0 {
-		cells = append(cells, number(r.peer.each()), number(r.peer.each()/r.yardstick), number(r.peer.each()/r.job.each()))
-	}
-	printCells(out, cells...)
+	fmt.Fprintf(out, "| %s | %s |\n", strings.Join(cells, " | "), strings.Join(also, "; "))
 }
 
-// printCells prints a row, leaving the columns after its last cell empty.
-func printCells(w io.Writer, cells ...string) {
-	const columns = 10
-	fmt.Fprintf(w, "| %s |%s\n", strings.Join(cells, " | "), strings.Repeat(" |", columns-len(cells)))
+func printRemark(out io.Writer, w workload, remark string) {
+	fmt.Fprintf(out, "| %s | %s | | | | | | %s |\n", w.name, w.per, remark)
 }
 
 // number gives x to three digits.

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/desrun/desrun/dist"
@@ -14,9 +13,9 @@ import (
 type workload struct {
 	name, per string
 	job       job
-	baseline  job    // what the goals compare the job with, or nil
-	against   string // if not empty, the name of a row that shows the baseline
-	goals     []goal
+	command   *command // in place of a job
+	baseline  job      // what the figures compare the job with, or nil
+	figures   []figure
 	peer      *peer // the same work in SimPy, or nil
 	cores     int   // that it needs, if more than one
 	repeats   int   // at most, if it takes seconds; else 0
@@ -26,41 +25,28 @@ type workload struct {
 // keeps its goroutines' records for good, which slows every later collection.
 func workloads(s size) []workload {
 	return slices.Concat(
-		headline(s), queueRows(s), modelRows(s), pluginRows(s), workerRows(s),
+		commandRows(s), queueRows(s), modelRows(s), pluginRows(s),
 		holdRows(s), drawRows(s), allocationRows(s), scalingRows(s), crowdRows(s))
-}
-
-func headline(s size) []workload {
-	halfWidth := 0.002
-	if s.share < 1 {
-		halfWidth = math.Round(1000*min(0.02, halfWidth/math.Sqrt(s.share))) / 1000
-	}
-	name := fmt.Sprintf("headline: call centre's service level to ±%g, ", halfWidth)
-	return []workload{{
-		name: name + "`--auto`", against: name + "plain", per: "study", repeats: 3,
-		job:      study(defaultDay, 0, until(halfWidth), using(vr.Auto{})),
-		baseline: study(defaultDay, 0, until(halfWidth)),
-		goals:    []goal{speedUp(0)},
-	}}
 }
 
 func queueRows(s size) []workload {
 	const longRun = 20_000 // customers
 	peerRun := s.of(2000)
-	long := func(name string, r recipe, runs int, limit float64, script string) workload {
-		w := workload{name: "M/M/1: " + name, per: "customer", job: study(r, s.of(runs)), goals: []goal{inYardsticks(limit)}}
+	floor := bareSwitch(s.of(200_000))
+	long := func(name string, r recipe, runs int, script string) workload {
+		w := workload{name: "M/M/1: " + name, per: "customer", job: study(r, s.of(runs)), baseline: floor, figures: []figure{timeRatio(" bare switches")}}
 		if script != "" {
 			w.peer = queuePeer(script, load, peerRun, 30, peerRun)
 		}
 		return w
 	}
 	return []workload{
-		long("two processes and a store", ownQueue(twoProcesses, longRun), 40, 2.4, "two_processes"),
-		long("`queue --set engine=des`", builtInQueue("des", load, longRun), 40, 3, "two_processes"),
-		long("a process per customer, with a resource", ownQueue(processPerCustomer, longRun), 30, 6, "process_per_customer"),
+		long("two processes and a store", ownQueue(twoProcesses, longRun), 40, "two_processes"),
+		long("`queue --set engine=des`", builtInQueue("des", load, longRun), 40, "two_processes"),
+		long("a process per customer, with a resource", ownQueue(processPerCustomer, longRun), 30, "process_per_customer"),
 		{name: "M/M/1: a process per customer, spawned by a callback", per: "customer", job: study(ownQueue(processesFromCallback, longRun), s.of(30))},
-		long("callbacks only", ownQueue(callbacks, longRun), 100, 1.5, "callbacks"),
-		long("Lindley, `queue --set engine=direct`", builtInQueue("direct", load, longRun), 500, 0.35, ""),
+		long("callbacks only", ownQueue(callbacks, longRun), 100, "callbacks"),
+		long("Lindley, `queue --set engine=direct`", builtInQueue("direct", load, longRun), 500, ""),
 		{name: "a bare switch of coroutines, with no kernel", per: "switch", job: bareSwitch(s.of(500_000))},
 		{name: "50 customers: `engine=des`", per: "run", job: study(byRun(builtInQueue("des", 0.5, 50)), s.of(30_000)),
 			peer: queuePeer("two_processes", 0.5, 50, s.of(1000), 1)},
@@ -71,8 +57,8 @@ func queueRows(s size) []workload {
 func modelRows(s size) []workload {
 	project := projectPeer(s.of(2000))
 	return []workload{
-		{name: "call centre", per: "call", job: study(defaultDay, s.of(800)), goals: []goal{inYardsticks(2.5)}, peer: dayPeer(s.of(50))},
-		{name: "network", per: "run", job: study(defaultProject(""), s.of(500_000)), goals: []goal{inYardsticks(4)}, peer: project},
+		{name: "call centre", per: "call", job: study(defaultDay, s.of(800)), peer: dayPeer(s.of(50))},
+		{name: "network", per: "run", job: study(defaultProject(""), s.of(500_000)), peer: project},
 		{name: "network: `engine=des`", per: "run", job: study(defaultProject("des"), s.of(50_000)), peer: project},
 	}
 }
@@ -98,24 +84,12 @@ func pluginRows(s size) (rows []workload) {
 				name: fmt.Sprintf("plugin: `--%s` on the %s", flag, e.name), per: "run",
 				job:      study(e.recipe, runs, append(both, using(plugin))...),
 				baseline: study(e.recipe, runs, both...),
-				goals:    []goal{addedTime(25)},
+				figures:  []figure{addedTime()},
 			})
 		}
 		add("cv", vr.Controls{}, e.runs)
 		add("crn", vr.CRN{}, max(30, e.runs/2), versusExample)
 		add("antithetic", vr.Antithetic{}, e.runs)
-	}
-	return rows
-}
-
-func workerRows(s size) (rows []workload) {
-	for _, e := range examples(s) {
-		rows = append(rows, workload{
-			name: "two workers against one: " + e.name, per: "run", cores: 2,
-			job:      study(e.recipe, 2*e.runs, onTwoWorkers),
-			baseline: study(e.recipe, 2*e.runs),
-			goals:    []goal{speedUp(1.8)},
-		})
 	}
 	return rows
 }
@@ -131,7 +105,7 @@ func holdRows(s size) (rows []workload) {
 		}
 		if pending > fewest {
 			w.baseline = hold(fewest, events)
-			w.goals = []goal{timeRatio("× the time with 100", math.Log(float64(pending))/math.Log(fewest))}
+			w.figures = []figure{timeRatio("× the time with 100")}
 		}
 		rows = append(rows, w)
 	}
@@ -140,11 +114,7 @@ func holdRows(s size) (rows []workload) {
 
 func drawRows(s size) (rows []workload) {
 	for _, l := range laws() {
-		w := workload{name: "draw: " + l.name, per: "draw", job: study(l.draws, s.of(800))}
-		if l.limit > 0 {
-			w.goals = []goal{inYardsticks(l.limit)}
-		}
-		rows = append(rows, w)
+		rows = append(rows, workload{name: "draw: " + l.name, per: "draw", job: study(l.draws, s.of(800))})
 	}
 	return rows
 }
@@ -152,7 +122,7 @@ func drawRows(s size) (rows []workload) {
 // allocationRows run each job at two lengths, so that what it takes to set up cancels.
 func allocationRows(s size) []workload {
 	row := func(name, per string, n int, sized func(n int) job) workload {
-		return workload{name: "allocations: " + name, per: per, job: sized(2 * n), baseline: sized(n), goals: []goal{noAllocation()}}
+		return workload{name: "allocations: " + name, per: per, job: sized(2 * n), baseline: sized(n), figures: []figure{allocations()}}
 	}
 	runsOf := func(r recipe) func(int) job { return func(n int) job { return study(r, n) } }
 	gamma := law{dist: dist.Gamma(2.5, 5), mean: 5, variance: 10}
@@ -170,7 +140,7 @@ func scalingRows(s size) []workload {
 	row := func(what string, usual int, sized func(n int) job) workload {
 		return workload{
 			name: fmt.Sprintf("scaling: %s %s against %s", whole(10*usual), what, whole(usual)), per: "run",
-			job: sized(10 * usual), baseline: sized(usual), goals: inProportion(), repeats: 3,
+			job: sized(10 * usual), baseline: sized(usual), figures: growth(), repeats: 3,
 		}
 	}
 	return []workload{
@@ -186,6 +156,6 @@ func crowdRows(s size) []workload {
 	return []workload{{
 		name: fmt.Sprintf("memory: %s live processes", whole(n)), per: "process",
 		repeats: 1, // a second would reuse memory that the runtime kept from the first
-		job:     crowd(n), goals: []goal{memoryHeld(float64(n) / 100)},
+		job:     crowd(n), figures: []figure{memoryHeld()},
 	}}
 }

@@ -14,14 +14,22 @@ import (
 	"math"
 	"os"
 	"regexp"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/desrun/desrun/bench/internal/cputime"
+	"github.com/desrun/desrun/bench/internal/ordinary"
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/callcenter"
+	"github.com/desrun/desrun/models/queue"
 	"github.com/desrun/desrun/vr"
 )
+
+func models() []model.Model {
+	return slices.Concat(ordinary.Five(), ordinary.More(), []model.Model{callcenter.Default(), queue.Default()})
+}
 
 func main() {
 	pattern := flag.String("models", "", "a regular expression for the models' names")

@@ -46,7 +46,7 @@ func release(version, out string, targets []string, pgo bool) (err error) {
 		profile = filepath.Join(out, "cpu.pprof")
 		defer func() { err = errors.Join(err, os.RemoveAll(profile)) }()
 		// A stored profile would go stale, as it names places by their lines.
-		if _, err := run(nil, "go", "run", "./bench", "-quick", "-only", "engine=|^call centre|^network|^plugin", "-cpuprofile", profile); err != nil {
+		if _, err := run(nil, "go", "run", "./bench", "-release=", "-quick", "-only", "engine=|^call centre|^network|^plugin", "-cpuprofile", profile); err != nil {
 			return fmt.Errorf("profiling: %w", err)
 		}
 	}
