@@ -114,7 +114,7 @@ func (p *program) root() *cobra.Command {
 	const models = "models"
 	root := &cobra.Command{
 		Use:           p.Name,
-		Short:         "Simulate a model, and get the answer with an honest interval",
+		Short:         "Simulate a model, and get estimates with confidence intervals",
 		Version:       p.version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,

@@ -52,6 +52,16 @@ func TestAnInterruptedStudyPrintsItsBeginning(t *testing.T) {
 	}
 }
 
+func TestHelpStartsWithTheCommonFlags(t *testing.T) {
+	help := succeed(t, "queue", "--help")
+	firstScreen := strings.Join(strings.Split(help, "\n")[:24], "\n")
+	for _, want := range []string{"  --set ", "  --vs ", "  --auto ", "  --precision ", "  --report ", "\nservers "} {
+		if !strings.Contains(firstScreen, want) || strings.Count(help, want) != 1 {
+			t.Errorf("%q should appear once, in the first 24 lines:\n%s", want, help)
+		}
+	}
+}
+
 func TestHelpOfAProgramWithOneModel(t *testing.T) {
 	m := testmodel.Pair{Mean: 1, Limit: 2}
 	if _, help, _ := runOwn(t.Context(), m, "--help"); !strings.Contains(help, "Usage: own [flags]\n") || strings.Contains(help, "--sheet") {

@@ -5,8 +5,10 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/shell"
 	"github.com/desrun/desrun/model"
 )
 
@@ -15,23 +17,7 @@ func (o *options) attach(cmd *cobra.Command) {
 	for _, g := range o.groups {
 		cmd.Flags().AddFlagSet(g.FlagSet)
 	}
-	cmd.SetHelpFunc(func(cmd *cobra.Command, _ []string) {
-		var b strings.Builder
-		if cmd.Short != "" {
-			b.WriteString(cmd.Short + "\n\n")
-		}
-		fmt.Fprintf(&b, "Usage: %s%s\n", typed(cmd), strings.TrimPrefix(cmd.UseLine(), cmd.CommandPath()))
-		if _, ok := cmd.Annotations[onlyModel]; ok {
-			fmt.Fprintf(&b, "For the other commands: %s help\n", typed(cmd))
-		}
-		if o.entry.model != nil {
-			b.WriteString("\n" + o.entry.describe())
-		}
-		for _, g := range o.groups {
-			fmt.Fprintf(&b, "\n%s:\n%s", g.Name(), g.FlagUsages())
-		}
-		fmt.Fprint(cmd.OutOrStdout(), b.String())
-	})
+	cmd.SetHelpFunc(func(cmd *cobra.Command, _ []string) { fmt.Fprint(cmd.OutOrStdout(), o.help(cmd)) })
 	var names, changes, metrics []string
 	for _, p := range params(o.entry.model) {
 		names, changes = append(names, p.Name), append(changes, p.Name+"=")
@@ -48,6 +34,46 @@ func (o *options) attach(cmd *cobra.Command) {
 			directive |= cobra.ShellCompDirectiveNoSpace
 		}
 		_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, directive)) // fails only for an unknown flag
+	}
+}
+
+// help puts the common flags first, then the model, then the other flags by group.
+// It leaves the groups as they are, since stored commands follow their order.
+func (o *options) help(cmd *cobra.Command) string {
+	var b strings.Builder
+	if cmd.Short != "" {
+		b.WriteString(cmd.Short + "\n\n")
+	}
+	fmt.Fprintf(&b, "Usage: %s%s\n", typed(cmd), strings.TrimPrefix(cmd.UseLine(), cmd.CommandPath()))
+	if _, ok := cmd.Annotations[onlyModel]; ok {
+		fmt.Fprintf(&b, "For the other commands: %s help\n", typed(cmd))
+	}
+	if example := o.entry.spec.Example; example != "" {
+		fmt.Fprintf(&b, "Example: %s %s\n", typed(cmd), shell.Join("--vs", example, "--auto"))
+	}
+	common := newFlagSet("Common flags")
+	for _, name := range []string{"set", "vs", "auto", "metric", "reps", "precision", "report", "format", "seed"} {
+		common.AddFlag(o.flag(name))
+	}
+	writeFlags(&b, common)
+	if o.entry.model != nil {
+		b.WriteString("\n" + o.entry.describe())
+	}
+	for _, g := range o.groups {
+		rest := newFlagSet(g.Name())
+		g.VisitAll(func(f *pflag.Flag) {
+			if common.Lookup(f.Name) == nil {
+				rest.AddFlag(f)
+			}
+		})
+		writeFlags(&b, rest)
+	}
+	return b.String()
+}
+
+func writeFlags(b *strings.Builder, flags *pflag.FlagSet) {
+	if flags.HasAvailableFlags() {
+		fmt.Fprintf(b, "\n%s:\n%s", flags.Name(), flags.FlagUsages())
 	}
 }
 

@@ -64,20 +64,27 @@ const pathFlag = "path"
 func (p *program) newOptions() *options {
 	o := &options{level: flagvalue.Share{Value: 0.95}}
 	o.bindScenarios(o.group("Scenarios", true))
+	o.input.Bind(o.group("Input files", true))
 	o.plugins.bind(o.group("Variance reduction", true), p.Plugins)
 	o.bindEstimates(o.group("Estimates", true))
 	o.view.bind(o.group("Simulated time, resources and entities", true))
-	o.decision.bind(o.group("Decisions", true))
-	o.bindStopping(o.group("Runs", true))
+	o.decision.bind(o.group("Sweeps, optimisation and sensitivity", true))
+	o.bindStopping(o.group("Stopping", true))
 	o.bindOutput(o.group("Output and diagnosis", false))
-	o.long.bind(o.group("Long studies", false))
+	o.long.bind(o.group("Checkpoints and clusters", false))
 	return o
 }
 
 func (o *options) group(title string, defines bool) *pflag.FlagSet {
+	flags := newFlagSet(title)
+	o.groups = append(o.groups, flagGroup{flags, defines})
+	return flags
+}
+
+// newFlagSet returns a set that keeps its flags in the order in which they are added.
+func newFlagSet(title string) *pflag.FlagSet {
 	flags := pflag.NewFlagSet(title, pflag.ContinueOnError)
 	flags.SortFlags = false
-	o.groups = append(o.groups, flagGroup{flags, defines})
 	return flags
 }
 
@@ -85,12 +92,11 @@ const setUsage = "change a parameter, as `K=V`, K+=V or K*=V; repeatable"
 
 func (o *options) bindScenarios(f *pflag.FlagSet) {
 	f.StringArrayVar(&o.set, "set", nil, setUsage)
-	f.StringArrayVar(&o.vs, "vs", nil, "compare with the scenario that has these `CHANGES` too, as 'K=V; K=V'; repeatable")
-	o.input.Bind(f)
+	f.StringArrayVar(&o.vs, "vs", nil, "compare with a scenario that has these `CHANGES`, as 'K=V; K=V'; repeatable")
 }
 
 func (o *options) bindEstimates(f *pflag.FlagSet) {
-	f.StringVar(&o.metric, "metric", "", "the metric `NAME` that the verdict, stopping and pilots aim at (default: the first)")
+	f.StringVar(&o.metric, "metric", "", "the `NAME` of the metric that matters most (default: the first)")
 	f.StringArrayVar(&o.quantile, "quantile", nil, "a quantile and the mean beyond it, as `METRIC:Q`; repeatable")
 	f.StringSliceVar(&o.grad, "grad", nil, "the derivative of every metric in `PARAM`; repeatable")
 	f.StringVar(&o.gradMethod, "grad-method", "fd", "`METHOD` fd for central differences, or ipa for the sample derivative")
@@ -102,7 +108,7 @@ func (o *options) bindEstimates(f *pflag.FlagSet) {
 
 func (o *options) bindStopping(f *pflag.FlagSet) {
 	f.Var(&o.reps, "reps", "make `N` runs per scenario, such as 1e6 (default: about a second's worth)")
-	f.Var(&o.precision, "precision", "stop at this `HALF-WIDTH`: 0.01, or 0.5% of the estimate")
+	f.Var(&o.precision, "precision", "run until the interval is ± `X`, such as 0.01 or 0.5%")
 	f.BoolVar(&o.twoStage, "two-stage", false, "size the study for --precision once, from its first runs")
 	f.DurationVar(&o.budget, "budget", 0, "stop after this `TIME`, such as 30s")
 	f.Uint64Var(&o.seed, "seed", 1, "the `SEED` of all random numbers")
@@ -116,8 +122,8 @@ func (o *options) bindOutput(f *pflag.FlagSet) {
 	o.report.bind(f)
 	f.StringVar(&o.save, "save", "", "save this command as the study `FILE`, and run it")
 	f.IntVar(&o.workers, "workers", 0, "use `N` cores (default: all); the result is the same for any")
-	f.Int64Var(&o.replay, "replay", 0, "run unit `N` alone, counting from 0, and show its outputs")
-	f.BoolVar(&o.trace, "trace", false, "log the events of one unit to standard error")
+	f.Int64Var(&o.replay, "replay", 0, "repeat run `N` alone (or its pair or point set), counting from 0")
+	f.BoolVar(&o.trace, "trace", false, "log the events of that run to standard error")
 	f.BoolVar(&o.checkSync, "check-sync", false, "diagnose common random numbers, stream by stream")
 }
 
@@ -136,7 +142,7 @@ func (o *options) flag(name string) *pflag.Flag {
 	return nil
 }
 
-// visit calls do for every flag, in the order of the help.
+// visit calls do for every flag, group by group.
 func (o *options) visit(do func(flagGroup, *pflag.Flag)) {
 	for _, g := range o.groups {
 		g.VisitAll(func(f *pflag.Flag) { do(g, f) })

@@ -34,8 +34,7 @@ type offeredPlugin struct {
 }
 
 func offer(define PluginFlags) offeredPlugin {
-	set := pflag.NewFlagSet("", pflag.ContinueOnError)
-	set.SortFlags = false
+	set := newFlagSet("")
 	p := offeredPlugin{build: define(set)}
 	set.VisitAll(func(f *pflag.Flag) {
 		makeReproducible(f)

@@ -19,7 +19,7 @@ func builtInPlugins() []PluginFlags {
 }
 
 func autoFlags(f *pflag.FlagSet) PluginBuilder {
-	f.Bool("auto", false, "choose the techniques: controls, and others where a trial shows a gain")
+	f.Bool("auto", false, "choose variance-reduction techniques, to need fewer runs")
 	return func() (experiment.Plugin, error) { return vr.Auto{}, nil }
 }
 
@@ -68,7 +68,7 @@ func controlFlags(f *pflag.FlagSet) PluginBuilder {
 }
 
 func pointSetFlags(f *pflag.FlagSet) PluginBuilder {
-	rqmc := f.Bool("rqmc", false, "scrambled Sobol' points")
+	rqmc := f.Bool("rqmc", false, "quasi-Monte Carlo: scrambled Sobol' points")
 	lhs := f.Bool("lhs", false, "Latin hypercubes")
 	var points flagvalue.Count
 	f.Var(&points, "points", "put `N` points in each set of --rqmc or --lhs (default: by --reps)")
@@ -93,7 +93,7 @@ func multifidelityFlags(f *pflag.FlagSet) PluginBuilder {
 
 func importanceFlags(f *pflag.FlagSet) PluginBuilder {
 	f.Bool("is", false, "importance sampling, for a rare event")
-	texts := f.StringArray("proposal", nil, "sample a stream from another law, as `STREAM=DIST`, for --is; repeatable")
+	texts := f.StringArray("proposal", nil, "sample a stream from another distribution, as `STREAM=DIST`, for --is; repeatable")
 	return func() (experiment.Plugin, error) {
 		proposals := map[string]dist.Dist{}
 		for _, text := range *texts {

@@ -25,7 +25,7 @@ type viewOptions struct {
 }
 
 func (v *viewOptions) bind(f *pflag.FlagSet) {
-	f.StringVar(&v.warmup, "warmup", "", "leave out everything before this simulated `TIME`; auto has a pilot choose it")
+	f.StringVar(&v.warmup, "warmup", "", "leave out everything before this simulated `TIME`; auto chooses it")
 	f.BoolVar(&v.steady, "steady", false, "estimate the steady state: choose the warm-up and the length of a run")
 	f.BoolVar(&v.resources, "resources", false, "add each resource's and store's utilisation, mean and greatest queue, and mean wait")
 	f.StringArrayVar(&v.percentile, "percentile", nil, "a quantile over all entities, as `NAME:Q`, such as wait:0.9; repeatable")

@@ -13,7 +13,7 @@ type Error struct {
 	Process string  // such as "customer 7"; empty outside any process
 	Time    float64 // simulated
 	Err     error   // the value of a panic, if that was an error
-	Stack   string  // where a panic or misuse happened; not component of the message
+	Stack   string  // where a panic or misuse happened; not part of the message
 }
 
 // Error names the process, the time and the cause.
