@@ -5,6 +5,27 @@
 // The rows are first reduced to independent units: a row, the rows of a run, a block of
 // rows, or a batch of one long run. So every estimate works alike on all of them. Messages name a field
 // of [Request] by its flag: --batch-means is Series.
+//
+// # Intervals
+//
+// A mean gets the skew-corrected interval, or Student's from under 10 runs, and a column of 0 and 1 the
+// exact binomial one. Ratios use the delta method, quantiles order statistics, and variances a
+// jackknife, or chi-squared for normal data. Controls get the regression interval, corrected for the
+// skew of the residuals. Warnings name columns with few events, too much skew, an infinite variance or
+// correlated rows, and a control whose mean is far from the one given.
+//
+// # One long run
+//
+//  1. MSER-5 proposes a warm-up. Alone it would also remove a high excursion that happens to come
+//     early, and so bias a queue's mean. Rows are therefore dropped only from the very start, while
+//     their stretch is 4 standard errors from the later mean; then half as many again. The longest
+//     warm-up of any metric serves all.
+//  2. The correlation time is measured on 256 batch means, in which noise no longer hides a slow
+//     correlation.
+//  3. There are 5 to 20 batches, of at least 6 correlation times if possible.
+//
+// A series is too short if it spans under 60 correlation times, or up to 120 if it is skewed, or if its
+// warm-up takes over a quarter of it. It is still drifting if ten batch means have a clear slope.
 package analysis
 
 import (

@@ -54,4 +54,45 @@
 //
 // model.Sim keeps one Sim for each worker. Without it, call [Sim.Reset] before each
 // run. With [Sim.SpawnID] and [Sim.AfterID], events then allocate nothing.
+//
+// Resources and the like may be kept from run to run or made in each. Sources, queue limits, capacity
+// changes and shifts last for one run. Reset runs the deferred calls of live processes, oldest first.
+// They cannot wait, and a panic in one is dropped. Under model.Sim, what they record is dropped too, so
+// unfinished entities are not counted. A model.View sees the first 4,096 resources, stores, containers
+// and gauges of a run.
+//
+// # Order within an instant
+//
+//   - A unit that comes free just as its shift ends is not granted again. A plain SetCapacity has no
+//     such precedence.
+//   - A patience of 0 waits out the present instant; the Try methods do not.
+//   - Units and items change hands at the release or put, so a newcomer cannot take them while the
+//     waiter has yet to resume. The releaser continues first.
+//   - A wait that is over at once lets no other event run. Hold(0) does.
+//   - An interrupted process leaves its queue at once.
+//   - A request for more than the present capacity also holds up those behind it.
+//
+// # Faults
+//
+// A queue is said to grow if it rose steadily while it had arrivals, by at least 15 and twice the
+// square root of their number. A deadlock is found even while other events go on. While any are
+// pending, a full store is part of a cycle only if one process alone takes from it, and waits for a
+// resource are trusted to end if the model has interrupted one of them.
+//
+// # Goroutines
+//
+// Each process runs on a pooled coroutine from iter.Pull. A process that waits runs the event loop
+// itself, and switches straight to the next process: one switch where a central loop needs two, and
+// none if it is next itself. That calls the next and yield of one Pull in turn from different
+// goroutines, never at once. The documentation of iter.Pull neither forbids nor promises this, so the
+// tests cover teardown, panics, runtime.Goexit and the race detector. The stop function is never
+// called: Close makes each sequence return.
+//
+// If the caller of Run is locked to its thread, as in init, the events run on another goroutine. A
+// process must not wait while it holds a runtime.LockOSThread of its own. runtime.Goexit, as from
+// t.Fatal, ends the goroutine that called Run.
+//
+// A panic reaches the kernel after the deferred calls of its process, so one of those that waits delays
+// the error, for ever if it is never woken. A loop that recovers every panic keeps Reset from
+// returning. An interrupt allocates its [Interrupt].
 package des

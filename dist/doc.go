@@ -25,4 +25,22 @@
 // [PoissonProcess] turns unit exponentials into arrivals at a changing rate.
 // [Couple], [Rank] and [CorrelationBounds] help to induce correlation. Package
 // dist/fit fits distributions to data.
+//
+// # Accuracy
+//
+// The u-error of a draw is |CDF(Quantile(u)) - u|, apart from the rounding of the draw itself. Tests
+// hold every family to 1e-10, and in each tail to 1e-8 of that tail's probability, out to 2^-53. Draws
+// for two uniforms closer than that error may be out of order. Truncation divides the u-error by the
+// probability that is kept.
+//
+// The table of a gamma, beta or PERT has one polynomial for each halving of a tail's probability. It
+// depends on the shapes alone, so [Scale] shares it.
+//
+// The mean and variance of [Truncate] and [Clamp] are integrated numerically, to about nine digits.
+// Expect fewer for a Pareto whose moment is barely finite, a count with over 32,768 likely values, or a
+// discrete distribution of your own.
+//
+// Draws use the package's own logarithm and exponential, so their bits do not depend on the processor.
+// The last bits of CDFs and integrated moments may, and so may what is derived from them: Truncate, a
+// mean set on a truncated or clamped distribution, and fits.
 package dist

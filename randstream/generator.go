@@ -5,6 +5,10 @@ import "github.com/desrun/desrun/internal/vec"
 // Generator is the [Source] of independent uniforms: Philox4x32-10 (Salmon,
 // Moraes, Dror and Shaw, 2011). Its values are (k + 1/2) / 2^52, so none is 0 or
 // 1 and 1 - u is exact. They are the same on every platform and in every release.
+//
+// The 64-bit key is a SplitMix64 hash of the seed, the purpose, the group, the draw number and the
+// FNV-1a hash of the name. The counter holds half the index and the run, and each block gives two
+// uniforms. The purpose keeps pilots and bootstraps apart from a study's own runs.
 type Generator struct {
 	Seed uint64
 }

@@ -5,6 +5,9 @@
 //
 // Each sample draws two independent sets of inputs, A and B, and runs the model at both and at A
 // with each input in turn taken from B. The estimators are Saltelli's and Jansen's.
+//
+// The runs are plain. In streams, a ratio is linearised. In parameters, each point is run twice, so
+// that noise does not shrink the indices.
 package sensitivity
 
 import (

@@ -71,6 +71,13 @@ func Doubtful(skewness float64, n int64) bool {
 //
 // skewness is that of the estimate: for a mean of n independent values, their
 // [Skewness] over √n. If it is NaN, as for a constant sample, the interval is Student's.
+//
+// With a = skewness / 6, Willink's interval replaces the critical values ±t by G(±t), where
+//
+//	G(r) = (∛(1 + 6a(r - a)) - 1) / 2a
+//
+// The side of the long tail grows to about 3 standard errors at a skewness of 0.35, and to 8 at 0.55,
+// which takes one value far from all others.
 func SkewCorrected(estimate, stdError, df, skewness, level float64) Interval {
 	t := StudentCritical(df, level)
 	v := Symmetric(estimate, stdError, t)

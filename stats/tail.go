@@ -14,6 +14,9 @@ import (
 // For the lower tail, negate both. Under 100 values the answer is always false.
 //
 // The test is Hill's estimate of the tail index, on at most the top 3√n values.
+//
+// Those are at most a tenth of the sample. The tail is heavy if a power law fits them better than an
+// exponential, and the estimate is above both 0.48 and what a lognormal of σ = 1 shows at that size.
 func HeavyTail(largest []float64, centre float64, n int64) bool {
 	const fewest = 10
 	top := slices.DeleteFunc(slices.Clone(largest), func(x float64) bool { return !(x > centre) })

@@ -8,6 +8,12 @@
 //
 // A resample holds no value that was not observed. So further small studies lengthen
 // each sample's tail, and the interval is widened on the side to which that moves it.
+//
+// Each sample is resampled 40 to 200 times, and fitted again with the same family. Each side of an
+// interval is widened by the moves' percentile on that side, so a queue's wait gets a longer upper
+// side. The longer tail is the most extreme value three more times, and the value that one sample in
+// twenty would exceed under the heaviest family within 4 of the best AIC. Its move joins the interval,
+// but not the standard error.
 package uncertainty
 
 import (

@@ -17,6 +17,9 @@ var errOneScenario = errors.New("there is only one scenario; add another to comp
 // shared with the base (u), mirrored (1 - u) or independent.
 //
 // Streams are given by name, or by a prefix followed by "*".
+//
+// If both outputs are monotone in the draws, sharing where they move the same way and mirroring where
+// they move oppositely makes their covariance at least 0. Swapping the two makes it at most 0.
 type CRN struct {
 	// Streams are those to share; if empty, all that are not mirrored.
 	Streams []string

@@ -20,6 +20,39 @@ import (
 // A pilot shares out the runs for the study's Metric, by the models' declared
 // Cost, and drops a model that does not pay. Reps counts the expensive runs. Each cheap
 // model gets a Note with the values "rho2", "w", "tau" and "factor".
+//
+// # Method
+//
+// Let the cheap model Z cost w times the expensive one X, and have the squared correlation rho² with
+// it. For every expensive run it makes tau runs, of which one is on the same draws:
+//
+//	estimate = mean(X) - b (mean of Z on X's draws - mean of all Z)
+//
+// The coefficient b is fitted across units. The further cheap runs lie within the unit, so units stay
+// independent. The variance at equal cost is multiplied by
+//
+//	(1 + w tau)(1 - (1 - 1/tau) rho²)
+//
+// which is least at tau = √(rho² / (w (1 - rho²))), and gains if rho² > 4w / (1 + w)². If the mean of Z
+// is known, tau is 1, the multiplier is (1 + w)(1 - rho²), and it gains if rho² > w / (1 + w).
+//
+// Several cheap models form a chain of falling correlation, as in Peherstorfer, Willcox and
+// Gunzburger's MFMC. Each repeats the draws of the one before it and adds more:
+//
+//	tau(i) = √((rho²(i) - rho²(i+1)) / (w(i) (1 - rho²(1))))
+//
+// Every subset of the models is tried, with whole numbers for tau up to 10,000, and w tau at most about
+// 20. A model is kept only if it adds 5% to the predicted factor. One of known mean ends the chain.
+// Costs are declared, since measured times would make a result irreproducible. No run counts as cheaper
+// than the runner's own work: 40 ns and 8 ns a stream.
+//
+// The controls are the cheap outputs named like those of the study's Metric, or the first cheap output
+// if none is. Those named like the other metrics' outputs follow, up to six in all and one for every
+// 200 units.
+//
+// The pilot makes a twentieth of Reps, from 40 to 500 runs of each model, on separate draws. It
+// measures what the study aims at: a ratio by its linearisation, and the differences or
+// finite-difference gradients if there are any, under the study's couplings.
 type Multifidelity struct {
 	// Cheap are models that share stream names with the study's. If there are
 	// none, and no Changes, each scenario uses those of its Spec.

@@ -14,6 +14,34 @@ import (
 // scrambled Sobol' net, which fills the space of draws more evenly than chance.
 // It gains most when a few draws decide the output smoothly, and the more so the
 // longer the study. The interval comes from 16 or more independent scrambles.
+//
+// # Method
+//
+// The net has Joe and Kuo's direction numbers, under Owen's nested scramble. Every point by itself is
+// uniform, so the mean is unbiased. With R sets whose means have the standard deviation S, the
+// half-width is t(R - 1) S / √R, with the skew correction and the floor for jumps of package
+// experiment.
+//
+// A set is the largest that leaves enough scrambles: 32 with [Controls] or [Multifidelity], as controls
+// use up degrees of freedom. A study with a precision or a budget may stop early, so its sets are 1/128
+// of the planned runs, up to 4,096 points.
+//
+// Each coordinate belongs to one draw of one stream for the whole study, by the declarations and not by
+// a pilot. The first coordinates are the best, so they go to:
+//
+//  1. the stream with which [Importance] picks a component;
+//  2. streams that declare one draw, those of greatest variance first;
+//  3. the first draw of every other stream, then the second of each, and so on.
+//
+// A net has 1,024 coordinates. Here and in [LHS], the streams of the third kind share at most 1,024,
+// and one that does not declare Draws gets at most 256. All other draws, and those of AtDraw past an
+// entity's first, come from the generator.
+//
+// # With other plugins
+//
+// Scenarios share the points and the scramble of each shared stream. [Antithetic] runs each point with
+// its mirror image. [Importance] moves the points to its law, and its components get their shares
+// almost exactly. Controls are fitted across sets, and further cheap runs get sets of their own.
 type RQMC struct {
 	// Points is the size of each net, a power of 2. If 0, it is fitted to the study.
 	Points int

@@ -51,6 +51,11 @@ type Place struct {
 // CheckSync finds the streams on which common random numbers fall out of step
 // between the study's base and each other scenario. It shares every stream,
 // whatever the study's plugins.
+//
+// It records every read of 100 runs. A stream is out of step if it is read in sequence, the scenarios
+// take different numbers of its draws, and the last of those come at different points among the
+// arrivals, which it takes to be the first stream read twice. Where the arrivals themselves differ, it
+// can only point to the streams to look at. Contributions are measured for the first 30 streams.
 func CheckSync(ctx context.Context, study experiment.Study) ([]Sync, error) {
 	plain := experiment.Study{
 		Model: study.Model, Versus: study.Versus, Names: study.Names, Metric: study.Metric,

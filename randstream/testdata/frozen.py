@@ -1,4 +1,4 @@
-"""Prints the rows of TestFrozenUniforms from the mapping in docs/streams.md."""
+"""Prints the rows of TestFrozenUniforms from the mapping in the comment on Generator."""
 M64, M32 = 2**64 - 1, 2**32 - 1
 
 
