@@ -123,7 +123,7 @@ func (o *options) bindOutput(f *pflag.FlagSet) {
 	f.StringVar(&o.save, "save", "", "save this command as the study `FILE`, and run it")
 	f.IntVar(&o.workers, "workers", 0, "use `N` cores (default: all); the result is the same for any")
 	f.Int64Var(&o.replay, "replay", 0, "repeat run `N` alone (or its pair or point set), counting from 0")
-	f.BoolVar(&o.trace, "trace", false, "log the events of that run to standard error")
+	f.BoolVar(&o.trace, "trace", false, "log the events of the first run, or that of --replay, to standard error")
 	f.BoolVar(&o.checkSync, "check-sync", false, "diagnose common random numbers, stream by stream")
 }
 
