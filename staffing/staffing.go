@@ -82,7 +82,7 @@ func newPlanner(m callcenter.Model, o Options) (*planner, error) {
 	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
 
 	p := &planner{options: o}
-	p.simulator = &simulator{forecast: f, days: days(searchCalls, 16, 5000), seed: o.Seed, workers: o.Workers}
+	p.simulator = &simulator{f, searchDays{days: days(searchCalls, 16, 5000), seed: o.Seed, workers: o.Workers}}
 	p.floors = f.floors(cmp.Or(o.Target, defaultTarget), o.MaxOccupancy)
 	p.wanted = limits{missed: 1 - o.Target, abandoned: 1, wait: o.MaxMeanWait, periods: slices.Repeat([]float64{1 - o.PeriodTarget}, f.periods())}
 	switch {

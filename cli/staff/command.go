@@ -30,7 +30,8 @@ type command struct {
 	reps                                        flagvalue.Count
 	seed                                        uint64
 	workers                                     int
-	out, format                                 string
+	cover                                       bool
+	shifts, out, format                         string
 }
 
 // Command returns the subcommand. The program should have the model "callcenter"
@@ -51,6 +52,8 @@ func Command() *cobra.Command {
 	f.Float64Var(&c.maxASA, "max-asa", 0, "the longest average speed of answer, in `SECONDS` (default: the file's)")
 	f.Var(&c.shrinkage, "shrinkage", "the `SHARE` of paid time not spent on duty (default: the file's, or 0)")
 	f.BoolVar(&c.eachQueue, "each-queue", false, "give each queue of the file agents of its own (default: pool them)")
+	f.StringVar(&c.shifts, "shifts", "", "find how many people work each shift of the `TABLE`")
+	f.BoolVar(&c.cover, "cover", false, "cover the file's own agents with those shifts, and simulate nothing")
 	f.StringVar(&c.out, "out", "", "write the plan to the CSV `FILE`")
 	f.StringArrayVar(&c.set, "set", nil, "change a parameter of the call centre, as `K=V`; repeatable")
 	c.input.Bind(f)
@@ -81,6 +84,9 @@ type setting struct {
 
 // choosePlanner reads the input, and returns the planner that suits it.
 func (c *command) choosePlanner(cmd *cobra.Command, path string) (planner, error) {
+	if c.wantsRoster(path) {
+		return c.roster(cmd, path)
+	}
 	return c.singleQueue(cmd, path)
 }
 

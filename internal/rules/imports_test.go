@@ -30,8 +30,8 @@ var allowed = map[string]string{
 	"uncertainty":         "dist dist/fit randstream model stats experiment vr",
 	"optimize":            "dist randstream model stats experiment vr",
 	"sensitivity":         "dist randstream model stats",
-	"staffing":            "dist dist/fit randstream model stats experiment vr des models/callcenter",
-	"cli/staff":           "dist dist/fit randstream model stats experiment vr des models/callcenter staffing",
+	"staffing":            "dist dist/fit randstream model stats experiment vr des models/callcenter models/multiskill",
+	"cli/staff":           "dist dist/fit randstream model stats experiment vr des models/callcenter models/multiskill staffing",
 	"cli":                 "dist dist/fit randstream model stats model/modeltest experiment vr analysis uncertainty optimize sensitivity des",
 }
 

@@ -15,7 +15,7 @@ import (
 func (m Model) Filled() Model {
 	given := m
 	m.Queues, m.Groups = slices.Clone(m.Queues), slices.Clone(m.Groups)
-	if m.Busyness == nil {
+	if m.Opening = cmp.Or(m.Opening, openingAuto); m.Busyness == nil {
 		m.Busyness = dist.Constant(1)
 	}
 	for i, q := range given.Queues {
@@ -37,7 +37,8 @@ func (m Model) Filled() Model {
 				m.Groups[i].Queues = append(slices.Clip(m.Groups[i].Queues), q.Name)
 			}
 		}
-		m.Groups[i].ServiceFactor, m.Groups[i].Cost = cmp.Or(g.ServiceFactor, 1), cmp.Or(g.Cost, 1)
+		filled := &m.Groups[i]
+		filled.ServiceFactor, filled.Concurrency, filled.Cost = cmp.Or(g.ServiceFactor, 1), cmp.Or(g.Concurrency, 1), cmp.Or(g.Cost, 1)
 	}
 	return m
 }
@@ -80,8 +81,9 @@ func newCentre(m Model) (*centre, error) {
 	for p := range c.periods {
 		c.calls += c.callsIn(p)
 	}
-	if n := len(c.periods); !m.StartEmpty && math.Mod(float64(n)*c.Period, fullDay) == 0 && c.callsIn(0) > 0 && c.callsIn(n-1) > 0 {
-		c.lead = min(n, int(math.Ceil(c.settlingTime()/c.Period)))
+	n := len(c.periods)
+	if c.Opening == openingRepeat || c.Opening == openingAuto && math.Mod(float64(n)*c.Period, fullDay) == 0 && c.callsIn(0) > 0 && c.callsIn(n-1) > 0 {
+		c.lead = int(min(math.Ceil(c.settlingTime()/c.Period), float64(100*n)))
 		c.slots, c.from, c.to = c.lead+2*n, c.slotStart(c.lead), c.slotStart(c.lead+n)
 	}
 	return c, c.checkWhole()
@@ -89,7 +91,7 @@ func newCentre(m Model) (*centre, error) {
 
 // settlingTime is long enough for a centre to forget that it started empty.
 func (c *centre) settlingTime() float64 {
-	t := 3.0 * hour
+	t := 4.0 * hour
 	for _, q := range c.Queues {
 		t = max(t, 30*q.Service.Mean()*slices.Max(q.PeriodFactor))
 	}
@@ -98,7 +100,10 @@ func (c *centre) settlingTime() float64 {
 
 func (c *centre) slotStart(slot int) float64 { return float64(slot) * c.Period }
 
-func (c *centre) periodOf(slot int) int { return (slot - c.lead + len(c.periods)) % len(c.periods) }
+func (c *centre) periodOf(slot int) int {
+	n := len(c.periods)
+	return (slot + n - c.lead%n) % n
+}
 
 func (c *centre) callsIn(period int) (calls float64) {
 	for _, q := range c.Queues {
@@ -127,6 +132,11 @@ func (c *centre) findRoutes() {
 	}
 }
 
+// places returns how many calls a group can handle at once in a period.
+func (g *Group) places(period int) int {
+	return int(float64(float64(inPeriod(g.Agents, period))*g.Concurrency) + 1e-9)
+}
+
 // findCapacity keeps a group's agents on while none of its queues has calls and one has nobody on duty.
 func (c *centre) findCapacity() {
 	c.capacity = make([][]int, len(c.Groups))
@@ -135,7 +145,7 @@ func (c *centre) findCapacity() {
 			hasCalls := func(r route) bool { return inPeriod(c.Queues[r.queue].Calls, p) > 0 }
 			onDuty := func(r route) bool { return inPeriod(c.Groups[r.group].Agents, p) > 0 }
 			unstaffed := func(r route) bool { return !slices.ContainsFunc(c.byQueue[r.queue], onDuty) }
-			n := inPeriod(group.Agents, p)
+			n := group.places(p)
 			if p > 0 && n == 0 && !slices.ContainsFunc(c.byGroup[g], hasCalls) && slices.ContainsFunc(c.byGroup[g], unstaffed) {
 				n = c.capacity[g][p-1]
 			}

@@ -24,6 +24,7 @@ const (
 	maxSeconds   = 1e12
 	minPositive  = 1e-6
 	maxFactor    = 1e6
+	maxAtOnce    = 100 // calls of one agent
 	maxName      = 100
 	// A normal distribution is a fair model of a time while few of its draws are negative.
 	maxNegative = 0.01
@@ -41,6 +42,9 @@ func (m Model) check() error {
 	}
 	err := cmp.Or(checkRange("period", m.Period, minPositive, maxSeconds), checkRange("threshold", m.Threshold, 0, maxSeconds),
 		checkRange("start", m.Start, 0, maxSeconds), checkDist("busyness", m.Busyness))
+	if fault := checkWord(m.Opening, openingAuto, openingEmpty, openingRepeat); err == nil && fault != nil {
+		err = fmt.Errorf("opening: %w", fault)
+	}
 	for _, q := range m.Queues {
 		err = cmp.Or(err, checkList("calls."+q.Name, q.Calls, n, maxCalls), checkList("period_factor."+q.Name, q.PeriodFactor, n, maxFactor),
 			checkDist("service."+q.Name, q.Service), checkRange("balk."+q.Name, q.Balk, 0, 1), checkRange("threshold."+q.Name, q.Threshold, 0, maxSeconds))
@@ -53,7 +57,7 @@ func (m Model) check() error {
 		if len(g.Agents) == 0 {
 			err = cmp.Or(err, fmt.Errorf("group %q has no agents; give them with --set agents.%s=N or a list by period, or let `desrun staff` find them", g.Name, g.Name))
 		}
-		err = cmp.Or(err, checkList("agents."+g.Name, g.Agents, n, maxAgents),
+		err = cmp.Or(err, checkList("agents."+g.Name, g.Agents, n, maxAgents), checkRange("concurrency."+g.Name, g.Concurrency, 1, maxAtOnce),
 			checkRange("service_factor."+g.Name, g.ServiceFactor, minPositive, maxFactor), checkRange("cost."+g.Name, g.Cost, minPositive, maxSeconds))
 	}
 	return err

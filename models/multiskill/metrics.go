@@ -115,7 +115,9 @@ func (c *centre) total(out []float64) {
 	}
 }
 
-func (c *centre) cell(period, queue int) int { return c.cellsAt + perCalls*(period*len(c.Queues)+queue) }
+func (c *centre) cell(period, queue int) int {
+	return c.cellsAt + perCalls*(period*len(c.Queues)+queue)
+}
 
 func (c *centre) metrics() []model.Metric {
 	var (

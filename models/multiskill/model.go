@@ -1,7 +1,6 @@
 package multiskill
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/desrun/desrun/dist"
@@ -24,12 +23,18 @@ type Model struct {
 	Busyness dist.Dist
 	// Days names each 24 hours from Start, if the periods last longer; nil numbers them.
 	Days []string
-	// StartEmpty makes a centre that is open round the clock start without calls.
-	// Otherwise it starts as its last periods leave it.
-	StartEmpty bool
+	// Opening is "empty" to start without calls, or "repeat" to start as the last periods leave the centre.
+	// With "auto" or "", it repeats if the periods are whole days, and the first and last have calls.
+	Opening string
 
-	notes, warnings []string // about its file
+	origin origin
 }
+
+const (
+	openingAuto   = "auto"
+	openingEmpty  = "empty"
+	openingRepeat = "repeat"
+)
 
 // Queue is one type of call, served first in, first out.
 type Queue struct {
@@ -62,6 +67,9 @@ type Group struct {
 	Oldest bool
 	// ServiceFactor multiplies the handle times of the calls that it answers; 0 means 1.
 	ServiceFactor float64
+	// Concurrency is how many calls, such as chats, an agent handles at a time; 0 means 1.
+	// The group handles its agents times that, rounded down.
+	Concurrency float64
 	// Cost is that of an agent for an hour, for staffing; 0 means 1.
 	Cost float64
 }
@@ -90,7 +98,9 @@ func (m Model) Params() (model.Model, []model.Param) {
 		model.Float("threshold", &m.Threshold, "s", "wait that the service level allows"),
 		model.Dist("busyness", &m.Busyness, "", "factor on all of a day's calls"),
 		model.Text("start", func() string { return clock(m.Start, false) }, m.setStart, "time of day at which the first period begins"),
-		either("opening", &m.StartEmpty, "auto", "empty", "auto starts a round-the-clock centre as its last periods leave it; or empty"),
+		model.Choice("opening", &m.Opening, "empty, or repeat to start as the last periods leave it; auto repeats a round-the-clock centre", openingAuto, openingEmpty, openingRepeat),
+		model.InputFile("groups", &m.origin.groups, m.loadGroups, "table of name, queues and optionally agents, pick, service_factor and cost"),
+		model.Text("day", m.day, m.setDay, "date or weekday to take from a table of many days, or all, mean, dates or weekdays"),
 	}
 	for i := range m.Queues {
 		q := &m.Queues[i]
@@ -110,10 +120,18 @@ func (m Model) Params() (model.Model, []model.Param) {
 		params = append(params, series(g.Name,
 			model.Ints("agents", &g.Agents, "", "agents on duty in each period"),
 			names("queues", &g.Queues, "queues that a freed agent tries, in order"),
-			either("pick", &g.Oldest, "priority", "oldest", "which call a freed agent takes: priority or oldest"),
+			model.Text("pick", g.pick, g.setPick, "which call a freed agent takes: priority or oldest"),
 			model.Float("service_factor", &g.ServiceFactor, "", "factor on the group's handle times"),
+			model.Float("concurrency", &g.Concurrency, "", "calls that an agent handles at a time"),
 			model.Float("cost", &g.Cost, "", "cost of an agent for an hour"),
 		)...)
+	}
+	if len(m.Queues) == 1 && len(m.Groups) == 1 {
+		q, g := &m.Queues[0], &m.Groups[0]
+		params = append(params, // as the one-queue model names them
+			model.Ints("agents", &g.Agents, "", "those of the only group"), model.Float("concurrency", &g.Concurrency, "", "that of the only group"),
+			model.Floats("calls", &q.Calls, "", "those of the only queue"), model.Dist("service", &q.Service, "s", "that of the only queue"),
+			model.OptionalDist("patience", &q.Patience, "s", "that of the only queue"), model.Float("balk", &q.Balk, "", "that of the only queue"))
 	}
 	return &m, params
 }
@@ -135,14 +153,19 @@ func names(name string, list *[]string, doc string) model.Param {
 	}, doc)
 }
 
-// either returns a parameter that is one of two words.
-func either(name string, v *bool, no, yes, doc string) model.Param {
-	get := func() string { return map[bool]string{false: no, true: yes}[*v] }
-	return model.Text(name, get, func(word string) error {
-		*v = word == yes
-		return checkWord(word, no, yes)
-	}, doc)
+func (g *Group) pick() string {
+	if g.Oldest {
+		return "oldest"
+	}
+	return "priority"
 }
+
+func (g *Group) setPick(word string) error {
+	g.Oldest = word == "oldest"
+	return checkWord(word, "priority", "oldest")
+}
+
+const roundTheClock = "the centre is open round the clock, so it starts as its last periods leave it; --set opening=empty starts it without calls"
 
 // Spec implements [model.Model].
 func (m Model) Spec() (model.Spec, error) {
@@ -158,12 +181,14 @@ func (m Model) Spec() (model.Spec, error) {
 		Metrics:  c.metrics(),
 		Run:      c.run,
 		Example:  "agents." + m.Groups[0].Name + "+=1",
-		Notes:    slices.Clone(m.notes),
-		Warnings: slices.Concat(m.warnings, c.negativeDraws()),
+		Warnings: c.negativeDraws(),
 		Cost:     c.cost(),
 	}
-	if c.lead > 0 {
-		spec.Notes = append(spec.Notes, "the centre is open round the clock, so it starts as its last periods leave it; --set opening=empty starts it without calls")
+	if err := m.origin.remarks(m, &spec); err != nil {
+		return model.Spec{}, err
+	}
+	if c.lead > 0 && c.Opening == openingAuto {
+		spec.Notes = append(spec.Notes, roundTheClock)
 	}
 	spec.Extras = extras{c, &spec}
 	return spec, nil

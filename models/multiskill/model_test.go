@@ -133,7 +133,7 @@ func TestARoundTheClockCentreDoesNotStartEmpty(t *testing.T) {
 	}
 	near(t, r, "calls", 720)
 	near(t, r, "occupancy.00:00", 5.0/7)
-	m.StartEmpty = true
+	m.Opening = "empty"
 	if first := st.Find(t, st.Run(t, experiment.Study{Model: m, Reps: 200}), experiment.KindMean, "service_level.00:00"); first.Low < want+0.1 {
 		t.Errorf("starting empty gives %v", first)
 	}

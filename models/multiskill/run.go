@@ -113,7 +113,7 @@ func (s *simulator) startSlot(slot int) {
 	s.period = s.periodOf(slot)
 	s.sim.AtID(s.slotStart(slot+1), slot+1, s.onSlot)
 	for g := range s.teams {
-		s.teams[g].rostered = inPeriod(s.Groups[g].Agents, s.period)
+		s.teams[g].rostered = s.Groups[g].places(s.period)
 		s.teams[g].agents.SetCapacity(s.capacity[g][s.period])
 	}
 	// New agents take the waiting calls in the order in which arrivals try them.

@@ -52,11 +52,12 @@ type (
 		Queues        []string `toml:"queues"`
 		Pick          string   `toml:"pick,omitempty"`
 		ServiceFactor *float64 `toml:"service_factor"`
+		Concurrency   float64  `toml:"concurrency,omitempty"`
 		Cost          *float64 `toml:"cost"`
 	}
 )
 
-const fileKeys = "version start period threshold busyness days opening queue group name calls service period_factor patience balk groups overflow agents queues pick service_factor cost"
+const fileKeys = "version start period threshold busyness days opening queue group name calls service period_factor patience balk groups overflow agents queues pick service_factor concurrency cost"
 
 // readTOML reads a centre, whose threshold is the one given unless the file has its own.
 func readTOML(src table.Source, threshold float64) (Model, error) {
@@ -84,7 +85,7 @@ func readTOML(src table.Source, threshold float64) (Model, error) {
 		return Model{}, errors.New("it has no period; give its length in seconds, as in: period = 1800")
 	}
 	m, err := f.model()
-	m.notes = notes
+	m.origin.notes = notes
 	return m, err
 }
 
@@ -111,8 +112,7 @@ func explainTOML(err error) error {
 
 func (f centreFile) model() (Model, error) {
 	var v values
-	m := Model{Period: f.Period, Threshold: *f.Threshold, Days: f.Days, Busyness: v.dist("busyness", f.Busyness), StartEmpty: f.Opening == "empty"}
-	v.note("opening", checkWord(cmp.Or(f.Opening, "auto"), "auto", "empty"))
+	m := Model{Period: f.Period, Threshold: *f.Threshold, Days: f.Days, Busyness: v.dist("busyness", f.Busyness), Opening: f.Opening}
 	if f.Start != nil {
 		v.note("start", m.setStart(fmt.Sprint(f.Start)))
 	}
@@ -133,7 +133,7 @@ func (f centreFile) model() (Model, error) {
 		of := " of group " + textutil.Quote(g.Name)
 		v.note("pick"+of, checkWord(cmp.Or(g.Pick, "priority"), "priority", "oldest"))
 		m.Groups = append(m.Groups, Group{
-			Name: g.Name, Agents: v.whole("agents"+of, g.Agents), Queues: g.Queues, Oldest: g.Pick == "oldest",
+			Name: g.Name, Agents: v.whole("agents"+of, g.Agents), Queues: g.Queues, Oldest: g.Pick == "oldest", Concurrency: g.Concurrency,
 			ServiceFactor: v.positive("service_factor"+of, g.ServiceFactor), Cost: v.positive("cost"+of, g.Cost),
 		})
 	}
@@ -200,8 +200,8 @@ func (v *values) positive(place string, x *float64) float64 {
 func (m Model) WriteTOML(w io.Writer) error {
 	m = m.Filled()
 	f := centreFile{Version: fileVersion, Start: clock(m.Start, false), Period: m.Period, Threshold: &m.Threshold, Busyness: fmt.Sprint(m.Busyness), Days: m.Days}
-	if m.StartEmpty {
-		f.Opening = "empty"
+	if m.Opening != openingAuto {
+		f.Opening = m.Opening
 	}
 	for _, q := range m.Queues {
 		file := queueFile{Name: q.Name, Calls: q.Calls, Service: fmt.Sprint(q.Service), Balk: q.Balk, Threshold: q.Threshold, Groups: q.Groups}
@@ -218,6 +218,9 @@ func (m Model) WriteTOML(w io.Writer) error {
 	}
 	for _, g := range m.Groups {
 		file := groupFile{Name: g.Name, Agents: g.Agents, Queues: g.Queues, ServiceFactor: &g.ServiceFactor, Cost: &g.Cost}
+		if g.Concurrency != 1 {
+			file.Concurrency = g.Concurrency
+		}
 		if g.Oldest {
 			file.Pick = "oldest"
 		}

@@ -69,7 +69,7 @@ func (e extras) Within(w model.Window) (model.Spec, error) {
 		series, member, _ := strings.Cut(m.Name, ".")
 		return w.Steady && series == "calls" || dropped[member]
 	})
-	spec.Notes = append(slices.Clip(c.notes), "calls are measured by their time of arrival")
+	spec.Notes = append(slices.DeleteFunc(slices.Clone(spec.Notes), func(note string) bool { return note == roundTheClock }), "calls are measured by their time of arrival")
 	spec.Run, spec.Cost = c.run, c.cost()
 	return spec, nil
 }

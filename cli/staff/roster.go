@@ -1,0 +1,177 @@
+package staff
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/desrun/desrun/cli/internal/exit"
+	"github.com/desrun/desrun/dist"
+	"github.com/desrun/desrun/internal/planfile"
+	"github.com/desrun/desrun/internal/table"
+	"github.com/desrun/desrun/internal/table/headers"
+	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/callcenter"
+	"github.com/desrun/desrun/models/multiskill"
+	"github.com/desrun/desrun/staffing"
+)
+
+// wantsRoster reports whether the command has shifts or groups.
+func (c *command) wantsRoster(path string) bool {
+	givesGroups := func(changes string) bool {
+		return strings.Contains(";"+strings.ReplaceAll(changes, " ", ""), ";groups=")
+	}
+	if c.shifts != "" || c.cover || slices.ContainsFunc(c.set, givesGroups) {
+		return true
+	}
+	src, err := c.input.Source(path)
+	return path != "" && err == nil && planfile.IsTOML(src)
+}
+
+// roster returns the planner for shifts, or for agents with different skills.
+func (c *command) roster(cmd *cobra.Command, path string) (planner, error) {
+	var r rosterResult
+	var shifts []staffing.Shift
+	if c.shifts != "" {
+		src, err := c.input.Only(c.shifts)
+		if err != nil {
+			return nil, err
+		}
+		if shifts, r.warnings, err = staffing.ReadShifts(model.File{Name: src.Name, Data: src.Data}); err != nil {
+			return nil, err
+		}
+	} else if c.cover {
+		return nil, errors.New("--cover needs shifts to cover the agents with; give --shifts TABLE")
+	}
+	options, err := exit.Promptly(cmd.Context(), func() (staffing.Options, error) { return c.readCentre(cmd, path, &r) })
+	if err != nil {
+		return nil, err
+	}
+	centre, run := r.given, staffing.RunRoster
+	if r.covered {
+		run = staffing.Cover
+	}
+	r.asTable = c.out != "" && !strings.EqualFold(filepath.Ext(c.out), ".toml") && len(centre.Queues) == 1 && len(centre.Groups) == 1 && centre.PeriodNames()[0].Day == ""
+	return func(ctx context.Context) (_ answer, err error) {
+		r.Roster, err = run(ctx, centre, shifts, options)
+		return r, err
+	}, nil
+}
+
+// readCentre sets the centre that r is for, and returns the targets.
+func (c *command) readCentre(cmd *cobra.Command, path string, r *rosterResult) (o staffing.Options, err error) {
+	var base model.Model = multiskill.Default()
+	var needs string
+	if path == "" {
+		base = oneQueue(callcenter.Default())
+	} else if src, err := c.input.Source(path); err != nil {
+		return o, err
+	} else if !planfile.IsTOML(src) {
+		if needs = needsColumn(src); needs != "" {
+			base = needsLoader{multiskill.Default(), needs}
+		} else if o, err = c.fileOptions(cmd, path); err != nil {
+			return o, err
+		}
+	}
+	m, err := c.input.Model(base, path, c.set)
+	switch m := m.(type) {
+	case multiskill.Model:
+		r.given = m
+	case *multiskill.Model:
+		r.given = *m
+	}
+	r.covered = c.cover || needs != ""
+	return c.withFlags(cmd, o), err
+}
+
+func oneQueue(day callcenter.Model) multiskill.Model {
+	return multiskill.Model{
+		Period: day.Period, Start: day.Start, Threshold: day.Threshold, Busyness: day.Busyness,
+		Queues: []multiskill.Queue{{Name: "all", Calls: day.Calls, Service: day.Service, Patience: day.Patience, Balk: day.Balk}},
+		Groups: []multiskill.Group{{Name: "all", Agents: day.Agents, Queues: []string{"all"}}},
+	}
+}
+
+// needsColumn returns the header of the agents needed, if a table has those and no calls.
+func needsColumn(src table.Source) string {
+	t, err := table.Read(table.Source{Name: src.Name, Data: src.Data, Sheet: src.Sheet}, headers.Needs)
+	if err != nil || slices.ContainsFunc(t.Spare(), func(c *table.Column) bool { return c.IsNumeric() && !c.Mentions(headers.NeedsTimes) }) {
+		return ""
+	}
+	return t.Column("agents").Header
+}
+
+// A needsLoader reads a table of the agents needed, by taking them for calls.
+type needsLoader struct {
+	multiskill.Model
+	column string
+}
+
+// Load implements [model.Loader].
+func (l needsLoader) Load(file model.File) (model.Model, error) {
+	file.Columns["calls"], file.Columns["agents"] = l.column, ""
+	loaded, err := l.Model.Load(file)
+	if err != nil {
+		return nil, err
+	}
+	read := loaded.(multiskill.Model)
+	m := multiskill.Model{Period: read.Period, Start: read.Start, Days: read.Days, Opening: "empty", Queues: read.Queues}
+	for _, q := range read.Queues {
+		g := multiskill.Group{Name: q.Name, Queues: []string{q.Name}}
+		for _, need := range q.Calls {
+			g.Agents = append(g.Agents, int(math.Ceil(need)))
+		}
+		m.Groups = append(m.Groups, g)
+	}
+	return m, nil
+}
+
+// rosterResult is a roster, and what is needed to write it.
+type rosterResult struct {
+	*staffing.Roster
+	given    multiskill.Model
+	covered  bool     // the file's agents were covered, and nothing was simulated
+	asTable  bool     // the plan is saved as a table of one queue, and not in TOML
+	warnings []string // about the shifts
+	setting
+}
+
+// WritePlan writes the centre with the plan's agents.
+func (r rosterResult) WritePlan(w io.Writer) error {
+	m := r.Model
+	if !r.asTable {
+		return m.WriteTOML(w)
+	}
+	q := m.Queues[0]
+	file := planfile.Plan{Start: m.Start, Period: m.Period, Threshold: cmp.Or(q.Threshold, m.Threshold), Agents: m.Groups[0].Agents}
+	for i, period := range r.Plan.Periods {
+		factor := q.PeriodFactor[min(i, len(q.PeriodFactor)-1)] * m.Groups[0].ServiceFactor
+		file.Calls, file.AHT = append(file.Calls, period.Calls), append(file.AHT, q.Service.Mean()*factor)
+	}
+	if q.Patience != nil {
+		file.Patience = q.Patience.Mean()
+	}
+	if file.BusynessShape, _ = dist.Arg(m.Busyness, "shape"); m.Groups[0].Concurrency > 1 { // 0 if it has none
+		file.Concurrency = m.Groups[0].Concurrency
+	}
+	return planfile.Write(w, file)
+}
+
+func (r rosterResult) write(w io.Writer, format string, s setting) error {
+	r.Notes, r.Warnings = slices.Concat(r.Notes, s.notes), slices.Concat(r.Warnings, r.warnings, s.warnings)
+	if r.setting = s; r.asTable {
+		r.file, r.Notes = "", append(r.Notes, "the saved table has only the means of handle times and patience; a file named *.toml keeps the whole centre")
+	}
+	if format == "json" {
+		return r.writeJSON(w)
+	}
+	_, err := io.WriteString(w, r.text())
+	return err
+}
