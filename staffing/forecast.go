@@ -140,14 +140,7 @@ func (f *forecast) agentsFor(slots int) int {
 func (f *forecast) erlangC(o Options) []int {
 	agents := f.floors(0, o.MaxOccupancy)
 	for i := range agents {
-		q := f.queue(i)
-		n := q.Agents(max(o.Target, o.PeriodTarget))
-		if o.MaxMeanWait > 0 && q.Rate > 0 {
-			for n = max(n, int(q.Rate*q.Service)+1); q.With(n).MeanWait > o.MaxMeanWait; {
-				n++
-			}
-		}
-		agents[i] = max(agents[i], f.agentsFor(n))
+		agents[i] = max(agents[i], f.agentsFor(erlangCNeed(f.queue(i), o)))
 	}
 	return agents
 }
@@ -166,20 +159,11 @@ func (f *forecast) erlangA(target, scale float64) []int {
 	return agents
 }
 
-// floors returns the agents that each period needs to handle the share target
-// of its work. Without them a search could meet the day's target by giving up on a period.
-// They also keep the occupancy under its cap, unless that is 0.
+// floors returns [floorOf] each period, in whole agents.
 func (f *forecast) floors(target, occupancy float64) []int {
 	agents := make([]int, f.periods())
 	for i := range agents {
-		q := f.queue(i)
-		// Calls that are long for the period put part of their load on later ones.
-		load := q.Rate * q.Service * -math.Expm1(-f.model.Period/q.Service)
-		slots := int(math.Ceil(target * load))
-		if occupancy > 0 {
-			slots = max(slots, int(math.Ceil(q.Rate*q.Service/occupancy-1e-9)))
-		}
-		agents[i] = f.agentsFor(slots)
+		agents[i] = f.agentsFor(int(math.Ceil(floorOf(f.queue(i), f.model.Period, target, occupancy) - 1e-9)))
 	}
 	return agents
 }

@@ -100,11 +100,14 @@ func newRosterPlanner(m multiskill.Model, shifts []Shift, o Options) (*rosterPla
 	}
 	days := float64(len(p.days))
 	runs := func(calls, least, most float64) int64 { return int64(min(max(calls/p.calls, least), most)) }
-	reps := runs(confirmCalls, minReps, 100_000)
-	if b := p.model.Busyness; b.Quantile(0.001) == b.Quantile(0.999) {
-		p.controls.Automatic = vr.Linear // the others would follow the state, which takes longer than more runs
-	} else { // days differ however many calls they hold, so a large centre needs many too
-		reps = max(reps, runs(3*confirmCalls, 2*minReps/days, 1000))
+	reps, b := runs(confirmCalls, minReps, 100_000), p.model.Busyness
+	spread := (b.Quantile(0.84) - b.Quantile(0.16)) / 2 / b.Mean()
+	if spread > 0 { // days differ however many calls they hold, so a large centre needs many too
+		reps = max(reps, runs(2*confirmCalls, 2*minReps/days, 1000))
+	}
+	// Unless one draw of the busyness sets the calls, the other controls follow the state, which takes longer than more runs.
+	if days > 1 || spread*spread*p.calls < 20*float64(len(m.Queues)) {
+		p.controls.Automatic = vr.Linear
 	}
 	p.options.Reps = cmp.Or(o.Reps, reps)
 	p.runs = searchDays{days: runs(searchCalls, max(8, 16/days), 5000), seed: o.Seed, workers: o.Workers}

@@ -120,7 +120,7 @@ func (c *calendar) layOut(m multiskill.Model, shifts []Shift) error {
 				continue
 			}
 			start := float64(d*secondsInDay) + wrap(s.Start, secondsInDay) - wrap(m.Start, secondsInDay)
-			laid := roster.Shift{Cost: cmp.Or(s.Cost, s.length()/secondsInHour), Max: s.Max}
+			laid := roster.Shift{Day: d, Cost: cmp.Or(s.Cost, s.length()/secondsInHour), Max: s.Max}
 			for p := range c.periods {
 				from := wrap(float64(float64(p)*m.Period)-start, cycle)
 				if worked := s.worked(from, from+m.Period) + s.worked(from-cycle, from-cycle+m.Period); worked > m.Period*(1-1e-9) {

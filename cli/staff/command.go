@@ -54,7 +54,7 @@ func Command() *cobra.Command {
 	f.BoolVar(&c.eachQueue, "each-queue", false, "give each queue of the file agents of its own (default: pool them)")
 	f.StringVar(&c.shifts, "shifts", "", "find how many people work each shift of the `TABLE`")
 	f.BoolVar(&c.cover, "cover", false, "cover the file's own agents with those shifts, and simulate nothing")
-	f.StringVar(&c.out, "out", "", "write the plan to the CSV `FILE`")
+	f.StringVar(&c.out, "out", "", "write the plan to `FILE`: CSV, or TOML for a centre with skills")
 	f.StringArrayVar(&c.set, "set", nil, "change a parameter of the call centre, as `K=V`; repeatable")
 	c.input.Bind(f)
 	f.Var(&c.reps, "reps", "confirm the plan on `N` days (default: some millions of calls)")

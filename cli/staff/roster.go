@@ -25,10 +25,7 @@ import (
 
 // wantsRoster reports whether the command has shifts or groups.
 func (c *command) wantsRoster(path string) bool {
-	givesGroups := func(changes string) bool {
-		return strings.Contains(";"+strings.ReplaceAll(changes, " ", ""), ";groups=")
-	}
-	if c.shifts != "" || c.cover || slices.ContainsFunc(c.set, givesGroups) {
+	if groups, _ := takeChoice(c.set, "groups"); c.shifts != "" || c.cover || groups != "" {
 		return true
 	}
 	src, err := c.input.Source(path)
@@ -58,7 +55,7 @@ func (c *command) roster(cmd *cobra.Command, path string) (planner, error) {
 	if r.covered {
 		run = staffing.Cover
 	}
-	r.asTable = c.out != "" && !strings.EqualFold(filepath.Ext(c.out), ".toml") && len(centre.Queues) == 1 && len(centre.Groups) == 1 && centre.PeriodNames()[0].Day == ""
+	r.asTable = c.out != "" && !strings.EqualFold(filepath.Ext(c.out), ".toml") && len(centre.Queues) == 1 && len(centre.Groups) == 1
 	return func(ctx context.Context) (_ answer, err error) {
 		r.Roster, err = run(ctx, centre, shifts, options)
 		return r, err
@@ -67,28 +64,48 @@ func (c *command) roster(cmd *cobra.Command, path string) (planner, error) {
 
 // readCentre sets the centre that r is for, and returns the targets.
 func (c *command) readCentre(cmd *cobra.Command, path string, r *rosterResult) (o staffing.Options, err error) {
-	var base model.Model = multiskill.Default()
-	var needs string
-	if path == "" {
-		base = oneQueue(callcenter.Default())
-	} else if src, err := c.input.Source(path); err != nil {
-		return o, err
-	} else if !planfile.IsTOML(src) {
-		if needs = needsColumn(src); needs != "" {
-			base = needsLoader{multiskill.Default(), needs}
-		} else if o, err = c.fileOptions(cmd, path); err != nil {
+	base, changes := model.Model(oneQueue(callcenter.Default())), c.set
+	if r.covered = c.cover; path != "" {
+		src, err := c.input.Source(path)
+		if err != nil {
 			return o, err
 		}
+		switch needs := needsColumn(src); {
+		case planfile.IsTOML(src):
+		case needs != "":
+			base, r.covered = needsLoader{oneQueue(callcenter.Default()), needs}, true
+		default:
+			if o, changes, err = c.tableSettings(cmd, src); err != nil {
+				return o, err
+			}
+		}
 	}
-	m, err := c.input.Model(base, path, c.set)
+	m, err := c.input.Model(base, path, changes)
 	switch m := m.(type) {
 	case multiskill.Model:
 		r.given = m
 	case *multiskill.Model:
 		r.given = *m
 	}
-	r.covered = c.cover || needs != ""
 	return c.withFlags(cmd, o), err
+}
+
+// tableSettings returns the targets of a table of periods, and the changes to make to its centre.
+func (c *command) tableSettings(cmd *cobra.Command, src table.Source) (staffing.Options, []string, error) {
+	day, changes := takeChoice(c.set, "day")
+	if day == "all" {
+		day = ""
+	}
+	days, err := planfile.ReadDays(src, day)
+	if err != nil {
+		return staffing.Options{}, nil, err
+	}
+	pooled := "pooled=yes"
+	if c.eachQueue {
+		pooled = "pooled=no"
+	}
+	o, err := c.optionsFor(cmd, days[0].Pooled)
+	return o, append([]string{"day=" + cmp.Or(day, "all"), pooled}, changes...), err
 }
 
 func oneQueue(day callcenter.Model) multiskill.Model {
@@ -149,19 +166,28 @@ func (r rosterResult) WritePlan(w io.Writer) error {
 	if !r.asTable {
 		return m.WriteTOML(w)
 	}
-	q := m.Queues[0]
-	file := planfile.Plan{Start: m.Start, Period: m.Period, Threshold: cmp.Or(q.Threshold, m.Threshold), Agents: m.Groups[0].Agents}
-	for i, period := range r.Plan.Periods {
-		factor := q.PeriodFactor[min(i, len(q.PeriodFactor)-1)] * m.Groups[0].ServiceFactor
-		file.Calls, file.AHT = append(file.Calls, period.Calls), append(file.AHT, q.Service.Mean()*factor)
-	}
+	q, g, names := m.Queues[0], m.Groups[0], m.PeriodNames()
+	settings := planfile.Plan{Start: m.Start, Period: m.Period, Threshold: cmp.Or(q.Threshold, m.Threshold)}
 	if q.Patience != nil {
-		file.Patience = q.Patience.Mean()
+		settings.Patience = q.Patience.Mean()
 	}
-	if file.BusynessShape, _ = dist.Arg(m.Busyness, "shape"); m.Groups[0].Concurrency > 1 { // 0 if it has none
-		file.Concurrency = m.Groups[0].Concurrency
+	if settings.BusynessShape, _ = dist.Arg(m.Busyness, "shape"); g.Concurrency > 1 { // the shape is 0 if it has none
+		settings.Concurrency = g.Concurrency
 	}
-	return planfile.Write(w, file)
+	var parts []planfile.Part
+	var day *planfile.Plan
+	for i, period := range r.Plan.Periods {
+		if i == 0 || names[i].Day != names[i-1].Day {
+			file := settings
+			day, parts = &file, append(parts, planfile.Part{Day: names[i].Day, Write: func(w io.Writer) error { return planfile.Write(w, file) }})
+		}
+		factor := q.PeriodFactor[min(i, len(q.PeriodFactor)-1)] * g.ServiceFactor
+		day.Calls, day.Agents, day.AHT = append(day.Calls, period.Calls), append(day.Agents, period.Agents), append(day.AHT, q.Service.Mean()*factor)
+	}
+	if len(parts) == 1 {
+		return parts[0].Write(w)
+	}
+	return planfile.Join(w, parts)
 }
 
 func (r rosterResult) write(w io.Writer, format string, s setting) error {

@@ -80,6 +80,7 @@ func rosterJSON(r *staffing.Roster) *jsonRoster {
 		jsonPlan: planJSON(r.Plan), Cost: r.Cost, LowerBound: ifAsked(r.LowerBound),
 		Shifts: []jsonShift{}, Queues: servicesJSON(r.Queues), Days: servicesJSON(r.Days),
 	}
+	j.ASA = new(intervalJSON(r.Plan.SpeedOfAnswer))
 	for _, s := range r.Shifts {
 		j.Shifts = append(j.Shifts, jsonShift{s.Name, s.Count, s.Day, s.Group})
 	}

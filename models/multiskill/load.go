@@ -21,9 +21,9 @@ const (
 
 // origin is what a model keeps of its files.
 type origin struct {
-	table  *planfile.File // nil unless it came from one
-	day    string
-	groups model.File
+	table       *planfile.File // nil unless it came from one
+	day, pooled string         // parameters; empty for the default
+	groups      model.File
 
 	notes, warnings           []string
 	groupNotes, groupWarnings []string
@@ -55,22 +55,36 @@ func (m Model) Load(file model.File) (model.Model, error) {
 
 func (m *Model) day() string { return cmp.Or(m.origin.day, "all") }
 
-// setDay reads the table again, which undoes earlier changes.
 func (m *Model) setDay(day string) error {
 	if day == m.day() {
 		return nil
 	}
-	if m.origin.table == nil {
-		return errors.New("a day can only be chosen from a table; give one that holds several days")
+	if day == "all" {
+		day = ""
 	}
-	o := origin{table: m.origin.table, threshold: m.origin.threshold, day: m.origin.day}
+	return m.reread(day, m.origin.pooled)
+}
+
+func (m *Model) pooled() string { return cmp.Or(m.origin.pooled, "auto") }
+
+func (m *Model) setPooled(word string) error {
+	if err := checkWord(word, "yes", "no", "auto"); err != nil || word == m.pooled() {
+		return err
+	}
+	return m.reread(m.origin.day, word)
+}
+
+// reread takes the model from its table in another way, unless that would undo a change.
+func (m *Model) reread(day, pooled string) error {
+	if m.origin.table == nil {
+		return errors.New("it applies only to a table of periods; give one")
+	}
+	o := origin{table: m.origin.table, threshold: m.origin.threshold, day: m.origin.day, pooled: m.origin.pooled}
 	before, err := o.read()
 	if err != nil || !slices.Equal(before.settings(), m.settings()) {
-		return cmp.Or(err, errors.New("it would undo the changes before it; set day first"))
+		return cmp.Or(err, errors.New("it would undo the changes before it; set it first"))
 	}
-	if o.day = day; day == "all" {
-		o.day = ""
-	}
+	o.day, o.pooled = day, pooled
 	*m, err = o.read()
 	return err
 }
@@ -92,8 +106,8 @@ func (o origin) read() (Model, error) {
 	m := Model{Period: pooled.Period, Start: pooled.Start, Threshold: cmp.Or(pooled.Threshold, o.threshold)}
 	perDay := len(pooled.Calls)
 	if len(days) > 1 {
-		if perDay = int(fullDay / m.Period); math.Mod(fullDay, m.Period) != 0 || perDay < len(pooled.Calls) || perDay*len(days) > maxPeriods {
-			return m, fmt.Errorf("%d days in periods of %g s do not join into at most %d periods; choose one day with --set day=DAY, or some with --where", len(days), m.Period, maxPeriods)
+		if perDay = int(fullDay / m.Period); math.Mod(fullDay, m.Period) != 0 || perDay < len(pooled.Calls) || perDay*len(days)*len(days[0].Queues) > 10*maxCells {
+			return m, fmt.Errorf("%d days in periods of %g s cannot be joined; choose fewer with --where, in periods that divide a day", len(days), m.Period)
 		}
 	}
 	if pooled.BusynessShape > 0 {
@@ -112,10 +126,16 @@ func (o origin) read() (Model, error) {
 	for q := range days[0].Queues {
 		queue, own := joinDays(days, q, perDay)
 		m.Queues, m.Groups, everyone.Queues = append(m.Queues, queue), append(m.Groups, own), append(everyone.Queues, queue.Name)
+		for i, n := range own.Agents {
+			if i == len(everyone.Agents) {
+				everyone.Agents = append(everyone.Agents, 0)
+			}
+			everyone.Agents[i] += n
+		}
 	}
 	switch {
 	case len(m.Queues) == 1:
-	case pooled.Agents == nil:
+	case o.pooled == "yes" || o.pooled != "no" && pooled.Agents == nil:
 		m.Groups, o.groupNotes = []Group{everyone}, []string{"one group takes the oldest call of any queue; --set groups=TABLE gives others"}
 	default:
 		o.groupNotes = []string{"each queue has a group of its own; --set groups=TABLE gives others"}

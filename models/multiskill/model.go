@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/desrun/desrun/dist"
+	"github.com/desrun/desrun/internal/planfile"
 	"github.com/desrun/desrun/model"
 	"github.com/desrun/desrun/randstream"
 )
@@ -28,7 +29,10 @@ type Model struct {
 	Opening string
 
 	origin origin
+	logReader
 }
+
+type logReader = planfile.LogReader
 
 const (
 	openingAuto   = "auto"
@@ -99,6 +103,7 @@ func (m Model) Params() (model.Model, []model.Param) {
 		model.Dist("busyness", &m.Busyness, "", "factor on all of a day's calls"),
 		model.Text("start", func() string { return clock(m.Start, false) }, m.setStart, "time of day at which the first period begins"),
 		model.Choice("opening", &m.Opening, "empty, or repeat to start as the last periods leave it; auto repeats a round-the-clock centre", openingAuto, openingEmpty, openingRepeat),
+		model.Text("pooled", m.pooled, m.setPooled, "yes if one group serves all of a table's queues, no for a group each, or auto"),
 		model.InputFile("groups", &m.origin.groups, m.loadGroups, "table of name, queues and optionally agents, pick, service_factor and cost"),
 		model.Text("day", m.day, m.setDay, "date or weekday to take from a table of many days, or all, mean, dates or weekdays"),
 	}

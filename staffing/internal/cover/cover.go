@@ -10,12 +10,15 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Problem asks for whole numbers x ≥ 0 that satisfy the rows at the least cost.
 type Problem struct {
 	Costs []float64 // of each variable, above 0
 	Rows  []Row
+	// Stages, unless nil, numbers the variables by time, such as by day. A large problem is solved a stage at a time.
+	Stages []int
 }
 
 // Row requires that the sum of its terms is at least Least. A row whose weights
@@ -42,6 +45,7 @@ type Solution struct {
 var ErrInfeasible = errors.New("the needs cannot be covered")
 
 const (
+	maxAtOnce = 400  // variables; the work grows with their cube
 	maxLinked = 5000 // variables that rows link together; memory grows with the square
 	// Work is counted in arithmetic operations. The search for a first solution may take more than that for better ones.
 	improveWork, findWork = 1e8, 1e11
@@ -58,6 +62,15 @@ func (p Problem) Bound(ctx context.Context) (float64, error) {
 }
 
 func (p Problem) solve(ctx context.Context, needX bool) (Solution, error) {
+	if len(p.Costs) > maxAtOnce && p.Stages != nil && slices.Max(p.Stages) > 0 {
+		if s, err := p.solveByStage(ctx, needX); !errors.Is(err, ErrInfeasible) || len(p.Costs) > 2*maxAtOnce {
+			return s, err
+		}
+	}
+	return p.solveParts(ctx, needX, improveWork)
+}
+
+func (p Problem) solveParts(ctx context.Context, needX bool, budget float64) (Solution, error) {
 	parts, err := p.split()
 	if err != nil {
 		return Solution{}, err
@@ -65,7 +78,7 @@ func (p Problem) solve(ctx context.Context, needX bool) (Solution, error) {
 	whole := Solution{X: make([]int, len(p.Costs))}
 	for _, part := range parts {
 		t := tree{ctx: ctx, simplex: newSimplex(part.Problem), costs: part.Costs, cost: math.Inf(1), needX: needX}
-		t.budget = improveWork / float64(len(parts))
+		t.budget = budget / float64(len(parts))
 		bound := t.branch()
 		switch {
 		case ctx.Err() != nil:
@@ -113,7 +126,7 @@ func (p Problem) split() ([]*part, error) {
 		in := partOf[find(j)]
 		position[j], in.variables, in.Costs = len(in.variables), append(in.variables, j), append(in.Costs, cost)
 		if len(in.variables) > maxLinked {
-			return nil, fmt.Errorf("over %d choices of shift, day and group depend on each other; plan fewer days at a time", maxLinked)
+			return nil, fmt.Errorf("over %d choices of shift and group depend on each other; use fewer shifts", maxLinked)
 		}
 	}
 	for _, row := range p.Rows {

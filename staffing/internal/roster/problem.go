@@ -29,6 +29,7 @@ type Problem struct {
 
 // Shift is some periods of work.
 type Shift struct {
+	Day     int // on which it starts, from 0
 	Periods []int
 	Cost    float64
 	Max     int // people in all groups; 0 for any number
@@ -113,6 +114,7 @@ func (p *Problem) program(needs Needs) cover.Problem {
 	var program cover.Problem
 	for j := range len(p.Rates) * len(p.Shifts) {
 		program.Costs = append(program.Costs, p.unitCost(j))
+		program.Stages = append(program.Stages, p.Shifts[j%len(p.Shifts)].Day)
 	}
 	covering := p.covering()
 	greatest := slices.Clone(needs[0])
