@@ -136,7 +136,7 @@ func (o origin) read() (Model, error) {
 	switch {
 	case len(m.Queues) == 1:
 	case o.pooled == "yes" || o.pooled != "no" && pooled.Agents == nil:
-		m.Groups, o.groupNotes = []Group{everyone}, []string{"one group takes the oldest call of any queue; --set groups=TABLE gives others"}
+		m.Groups, o.groupWarnings = []Group{everyone}, []string{"every agent is taken to serve every queue; if not, give their skills with --set groups=TABLE"}
 	default:
 		o.groupNotes = []string{"each queue has a group of its own; --set groups=TABLE gives others"}
 	}
