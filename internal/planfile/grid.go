@@ -91,20 +91,22 @@ func (l gridLabels) grid(t *table.Table, columns []*table.Column) grid {
 // labelsOf finds what the headers label, if at least two give calls.
 func labelsOf(header []string, down string) gridLabels {
 	l := gridLabels{labels: make([]string, len(header)), roles: make([]string, len(header))}
-	tests := map[axis]func(label string) bool{days: isDayLabel, times: isTimeLabel, queues: func(label string) bool {
-		// Only a handle time of its own shows that "Sales calls" is a queue, and no outcome.
-		return slices.ContainsFunc(header, func(text string) bool { other, role := splitHeader(text); return other == label && role == "aht" })
-	}}
+	roles, timed := make([]string, len(header)), map[string]bool{}
+	for i, text := range header {
+		l.labels[i], roles[i] = splitHeader(text)
+		timed[l.labels[i]] = timed[l.labels[i]] || roles[i] == "aht"
+	}
+	// Only a handle time of its own shows that "Sales calls" is a queue, and no outcome.
+	tests := map[axis]func(label string) bool{days: isDayLabel, times: isTimeLabel, queues: func(label string) bool { return timed[label] }}
 	axes := []axis{days, queues}
 	if down == "date" {
 		axes = []axis{times}
 	}
 	for _, across := range axes {
 		found := 0
-		for i, text := range header {
-			label, role := splitHeader(text)
-			if l.roles[i] = ""; label != "" && (across != queues || len(header) <= maxQueueColumns) && tests[across](label) {
-				if l.labels[i], l.roles[i] = label, role; role == "calls" {
+		for i, label := range l.labels {
+			if l.roles[i] = ""; label != "" && tests[across](label) {
+				if l.roles[i] = roles[i]; roles[i] == "calls" {
 					found++
 				}
 			}
@@ -127,8 +129,6 @@ func (l gridLabels) timesRise() bool {
 	}
 	return numbers == nil || len(numbers) > 2 && slices.IsSorted(numbers) && len(slices.Compact(numbers)) == len(numbers)
 }
-
-const maxQueueColumns = 200
 
 var gridHeader = regexp.MustCompile(`(?i)^(?:(calls|volume|contacts|offered|aht|agents)[ _:-]+(.+)|(.+?)[ _:-]+\(?(calls|volume|contacts|offered|aht|agents)\)?)(?:[ _]*[(\[]?(?:s|sec|secs|seconds|min|minutes|ms)[)\]]?)?$`)
 

@@ -300,6 +300,9 @@ func (l *logReader) describe(t *tally) {
 			t.warnf("column %s is not read; if it is a call's talk, hold, wrap or wait, give it that role with --column ROLE=HEADER", c.Label())
 		}
 	}
+	if cmp.Or(l.outcome, l.abandoned, l.answered, l.answerTime) == nil && cmp.Or(l.handle.Column, l.talk.Column, l.duration.Column) != nil {
+		t.notef("no column gives the outcome, so a call with no handle time counts as abandoned")
+	}
 	exact := l.talk.Column != nil || l.answerTime != nil && l.endTime != nil
 	switch whole := cmp.Or(l.duration.Column, l.endTime); {
 	case l.handle.Column != nil, !exact && whole == nil:

@@ -118,6 +118,10 @@ func TestMessagesAboutLogsQuoteNobody(t *testing.T) {
 	}
 }
 
+func TestThousandsInALog(t *testing.T) {
+	checkShapes(t, []shape{{file: "start;talk\n09:01:10;80,5\n09:12:40;1.280", want: "9 [2] [680.2]", warning: "only 2 calls"}})
+}
+
 func TestChoicesInALog(t *testing.T) {
 	src := tabletest.Text("Ann,2026-03-02 09:01:10,100,a\nAnn,2026-03-02 09:02:10,900,b\nAnn,2026-03-02 09:41:10,300,a\n")
 	_, err := planfile.Read(src, "")

@@ -178,6 +178,11 @@ func (c *timeColumn) seconds(row table.Row) float64 {
 			return x
 		}
 	} else if x, err := strconv.ParseFloat(text, 64); err == nil && x >= 0 && x < maxValue {
+		if dot := strings.IndexByte(text, '.'); dot > 0 && dot == len(text)-len(".000") { // the point may separate thousands
+			if meant, err := c.Parse(row, text); err == nil {
+				x = meant
+			}
+		}
 		return x * c.scale
 	}
 	if table.IsMissing(text) {

@@ -2,7 +2,6 @@ package planfile
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -274,7 +273,7 @@ func (r *reader) readQueues() error {
 
 // readValues fills in each record's numbers. A blank is NaN.
 func (r *reader) readValues() error {
-	err := errors.Join(
+	err := cmp.Or(
 		r.readRole("calls", r.calls, func(x *record) *float64 { return &x.calls }),
 		r.readRole("agents", r.agents, func(x *record) *float64 { return &x.agents }))
 	if err != nil {

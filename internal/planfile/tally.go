@@ -50,6 +50,7 @@ type tally struct {
 	waits      []waits          // by queue
 
 	calls, tooLong int
+	timed, untimed int  // answered calls with a handle time, and without
 	withinHours    bool // some time is not on the hour
 	afterMidnight  bool
 	err            error
@@ -72,6 +73,9 @@ func (t *tally) add(c call) {
 		t.tooLong++
 	} else if c.handle >= minHandleTime {
 		one.Handled, one.Mean = 1, c.handle
+		t.timed++
+	} else if c.outcome == answered {
+		t.untimed++
 	}
 	sum := t.cells[at]
 	if sum == nil {
@@ -127,6 +131,9 @@ func (t *tally) summary() (*summary, error) {
 	t.notef("counted %s in periods of %v minutes", textutil.Count(t.calls, "call"), s.Period/60)
 	if t.tooLong > 0 {
 		t.warnf("left out %s of over %v hours", textutil.Count(t.tooLong, "handle time"), maxHandleTime/hour)
+	}
+	if t.timed > 0 && 20*t.untimed > t.timed {
+		t.warnf("the mean handle time leaves out %s that have none", textutil.Count(t.untimed, "answered call"))
 	}
 	if findDates(t.days, t.epoch) {
 		t.notef(guessedDates)

@@ -180,6 +180,9 @@ func (t *Table) checkUnits() {
 // padded returns the first of the names that key is, with only filler words
 // around it, or -1.
 func padded(key string, names, filler []string) int {
+	if !slices.ContainsFunc(names, func(name string) bool { return strings.Contains(key, name) }) { // the usual case, and far quicker
+		return -1
+	}
 	// before[i] says that key[:i] is all filler, and after[i] that key[i:] is.
 	before, after := make([]bool, len(key)+1), make([]bool, len(key)+1)
 	before[0], after[len(key)] = true, true

@@ -33,7 +33,7 @@ type Scanner struct {
 // Scan finds the header that layout describes, and returns nil if there is none.
 func Scan(src Source, layout headers.Layout) (*Scanner, error) {
 	t := &Table{layout: layout, chosen: src.Columns, name: src.Label()}
-	t.isHeader = t.namesColumns
+	t.isHeader = namesColumns(layout, src.Columns)
 	if src.IsWorkbook() {
 		t.topOnly = true
 		t, err := readWorkbook(src, *t)
@@ -68,14 +68,19 @@ func Scan(src Source, layout headers.Layout) (*Scanner, error) {
 	return &Scanner{Table: t, src: src}, nil
 }
 
-// namesColumns tells a header, which messages quote, from a title or a row of data.
-func (t *Table) namesColumns(cells []string) bool {
-	return !slices.ContainsFunc(cells, isValueAlone) && slices.ContainsFunc(cells, func(text string) bool {
-		h := parseHeading(text)
-		return slices.ContainsFunc(t.layout.Roles, func(role headers.Role) bool {
-			return text != "" && textutil.Key(t.chosen[role.Name]) == textutil.Key(text) || ranker(role)(h) >= 0
+// namesColumns returns a test that tells a header, which messages quote, from a title or a row of data.
+func namesColumns(layout headers.Layout, chosen map[string]string) func(cells []string) bool {
+	var tests []func(text string, h heading) bool
+	for _, role := range layout.Roles {
+		rankOf, key := ranker(role), textutil.Key(chosen[role.Name])
+		tests = append(tests, func(text string, h heading) bool { return key != "" && key == textutil.Key(text) || rankOf(h) >= 0 })
+	}
+	return func(cells []string) bool {
+		return !slices.ContainsFunc(cells, isValueAlone) && slices.ContainsFunc(cells, func(text string) bool {
+			h := parseHeading(text)
+			return slices.ContainsFunc(tests, func(names func(string, heading) bool) bool { return names(text, h) })
 		})
-	})
+	}
 }
 
 // isValueAlone is false for a header such as "1st queue".
