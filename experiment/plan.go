@@ -156,7 +156,7 @@ func (p *Plan) Spread(layer Layer) error {
 // Reweight samples every scenario from law. A plan can have only one.
 func (p *Plan) Reweight(law Law) error {
 	if p.inner.Law != nil {
-		return errors.New("another plugin already changes the sampling law; use one of the two")
+		return errors.New("another plugin already changes the sampling distribution; use one of the two")
 	}
 	if err := randstream.Check(slices.Concat(law.Streams, p.Streams())...); err != nil {
 		return err

@@ -105,7 +105,7 @@ func (im Importance) Method() (version int, settings string) {
 // Apply implements [experiment.Plugin].
 func (im Importance) Apply(ctx context.Context, plan *experiment.Plan) error {
 	if len(plan.Streams()) == 0 {
-		return errors.New("the model has no streams, so there is no law to change")
+		return errors.New("the model has no streams, so there is no distribution to change")
 	}
 	var mixture *importance.Mixture
 	var err error

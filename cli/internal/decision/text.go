@@ -60,7 +60,7 @@ func (o Outcome) answer(s output.Study) []string {
 	}
 	lines := []string{lead + setting + ".", fmt.Sprintf("There, %s is %s.", o.Objective(), output.Value(best.Objective))}
 	if o.ConfirmRuns == 0 {
-		lines[1] += " That is not confirmed on fresh runs, and may flatter it."
+		lines[1] += " That is not confirmed on fresh runs, and may look better than it is."
 	}
 	if tied := o.Tied; len(tied) > 0 && best.Feasibility() != optimize.Infeasible {
 		const most = 6
