@@ -11,6 +11,14 @@ import (
 	"github.com/desrun/desrun/model"
 )
 
+// keptRuns returns how many of the first runs the output may need. A model may get its forecast from a file or a parameter.
+func (s *simulation) keptRuns() int64 {
+	if s.report.wanted() || s.file != "" || len(s.set) > 0 || s.entry.spec.Forecast != nil {
+		return output.ForecastRuns
+	}
+	return output.RangeRuns
+}
+
 // recordOutcomes has the result say how single runs vary, and set them against any plan.
 func (s *simulation) recordOutcomes(ctx context.Context, study experiment.Study) {
 	scenarios := s.job.Scenarios()

@@ -121,7 +121,7 @@ func (s *simulation) run(ctx context.Context) error {
 func (s *simulation) prepare(ctx context.Context, study experiment.Study) (err error) {
 	study.OnRun = func(run experiment.Sample) error { return each(s.onRun, run) }
 	if s.samples == "" { // keeping single runs costs time
-		study.OnRunLimit = output.ForecastRuns
+		study.OnRunLimit = s.keptRuns()
 	}
 	study.OnProgress = func(part *experiment.Part) error { return each(s.onProgress, part) }
 	if err := s.openStored(ctx, study); s.job != nil || err != nil {

@@ -14,7 +14,7 @@ import (
 // model with a forecast, and for any other.
 const (
 	ForecastRuns = 20_000
-	rangeRuns    = 2_000
+	RangeRuns    = 2_000
 )
 
 // mostForecasts is the number of scenarios that get one.
@@ -34,11 +34,13 @@ type column struct {
 
 // NewOutcomes keeps what a forecast needs, or else the study's metric if its single runs have a range.
 func NewOutcomes(scenarios []experiment.Scenario, metric string) *Outcomes {
-	o := &Outcomes{limit: rangeRuns}
+	o := &Outcomes{limit: RangeRuns}
 	for i, s := range scenarios[:min(len(scenarios), mostForecasts)] {
 		names := map[string]bool{metric: len(scenarios) == 1 && hasRange(s.Spec, metric)}
 		if f := s.Spec.Forecast; f != nil {
-			o.limit, names[f.Finish.Metric] = ForecastRuns, true
+			if names[f.Finish.Metric] = true; i == 0 {
+				o.limit = ForecastRuns
+			}
 			for _, m := range f.Milestones {
 				names[m.Metric] = i == 0
 			}
