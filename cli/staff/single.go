@@ -104,13 +104,8 @@ func (c *command) read(cmd *cobra.Command, path string) (work workload, err erro
 			if len(queues) > 1 && slices.Max(plan.Calls) == 0 {
 				continue
 			}
-			var t task
-			if t.options, err = c.optionsFor(cmd, plan); err != nil {
-				return work, err
-			}
-			// A semicolon would end the change, and punctuation does not count in a queue's name.
-			choices := []string{"day=" + d.Choice, "queue=" + cmp.Or(strings.ReplaceAll(queue, ";", " "), "all")}
-			if t.centre, err = c.changed(base, append(choices, changes...)); err != nil {
+			t, err := c.newTask(cmd, base, plan, d.Choice, queue, changes)
+			if err != nil {
 				return work, err
 			}
 			if len(days) > 1 {
@@ -126,6 +121,16 @@ func (c *command) read(cmd *cobra.Command, path string) (work workload, err erro
 		return work, fmt.Errorf("%s: there are no calls to plan for", src.Label())
 	}
 	return work, nil
+}
+
+func (c *command) newTask(cmd *cobra.Command, base model.Model, plan planfile.Plan, day, queue string, changes []string) (t task, err error) {
+	if t.options, err = c.optionsFor(cmd, plan); err != nil {
+		return t, err
+	}
+	// A semicolon would end the change, and punctuation does not count in a queue's name.
+	choices := []string{"day=" + day, "queue=" + cmp.Or(strings.ReplaceAll(queue, ";", " "), "all")}
+	t.centre, err = c.changed(base, append(choices, changes...))
+	return t, err
 }
 
 // chooseQueues returns the queues to plan apart. One with no name is all of them pooled.

@@ -69,12 +69,13 @@ func (t *tally) add(c call) {
 	if c.outcome == answered {
 		one.Answered = 1
 	}
-	if c.handle > maxHandleTime {
+	switch {
+	case c.handle > maxHandleTime:
 		t.tooLong++
-	} else if c.handle >= minHandleTime {
+	case c.handle >= minHandleTime:
 		one.Handled, one.Mean = 1, c.handle
 		t.timed++
-	} else if c.outcome == answered {
+	case c.outcome == answered:
 		t.untimed++
 	}
 	sum := t.cells[at]
