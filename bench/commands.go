@@ -26,10 +26,13 @@ func commandRows(s size) []workload {
 		args := fmt.Sprintf("%s --workers 1 --precision %.2g", model, halfWidth)
 		return workload{
 			name: fmt.Sprintf("`--auto` to ±%.2g: %s", halfWidth, name), per: "study", repeats: 3,
-			command: &command{pkg: pkg, args: args + " --auto", truth: t, baseline: &command{pkg: pkg, args: args, truth: t}},
-			figures: []figure{speedUp("plain sampling"), {func(r reading) float64 { return r.job.runs }, " runs"}},
+			command: &command{pkg: pkg, args: args + " --auto", truth: t},
+			figures: []figure{{func(r reading) float64 { return r.job.runs }, " runs"}},
 		}
 	}
+	headline := toPrecision("call centre", desrun, "callcenter", 0.002, serviceLevel)
+	headline.command.baseline = &command{pkg: desrun, args: strings.TrimSuffix(headline.command.args, " --auto"), truth: serviceLevel}
+	headline.figures = append(headline.figures, speedUp("plain sampling"))
 	fixed := func(name, pkg, args string, runs int, t truth) workload {
 		return workload{
 			name: fmt.Sprintf("command: %s, %s runs", name, whole(s.of(runs))), per: "study", repeats: 3,
@@ -43,14 +46,15 @@ func commandRows(s size) []workload {
 			command: &command{pkg: desrun, args: fmt.Sprint(model, " --workers 2 --reps ", 2*s.of(runs)), truth: t, baseline: each},
 		}
 	}
-	// The truths of the ordinary models and the bank are means of long studies.
+	// The truths of the ordinary models and the bank are means of long studies. Plain sampling
+	// reaches those models' precisions in about 50,000 runs.
 	return []workload{
-		toPrecision("call centre", desrun, "callcenter", 0.002, serviceLevel),
-		toPrecision("M/M/1 queue", ordinary, "mm1", 0.015, truth{"y", 3.043, 0.003}),
-		toPrecision("impatient callers", ordinary, "impatient", 0.0007, truth{"y", 0.8128, 0.0003}),
+		headline,
+		toPrecision("M/M/1 queue", ordinary, "mm1", 0.013, truth{"y", 3.043, 0.003}),
+		toPrecision("impatient callers", ordinary, "impatient", 0.0006, truth{"y", 0.8128, 0.0003}),
 		toPrecision("machines with blocking", ordinary, "tandem", 0.0002, truth{"y", 0.5641, 0.0001}),
 		toPrecision("job shop", ordinary, "jobshop", 0.01, truth{"y", 2.808, 0.005}),
-		toPrecision("call centre with `busyness=1`", ordinary, "calm", 0.00015, truth{"service_level", 0.9095, 0.0001}),
+		toPrecision("call centre with `busyness=1`", ordinary, "calm", 0.00017, truth{"service_level", 0.9095, 0.0001}),
 		fixed("the tutorial's bank", "./examples/bank", "", 10_000, truth{"reneged", 28.35, 0.08}),
 		fixed("`network --cv`", desrun, "network --cv", 1_000_000, makespan),
 		twoWorkers("callcenter", 10_000, serviceLevel),
