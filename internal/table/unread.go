@@ -40,11 +40,11 @@ func (t *Table) Warnings() []string {
 	return append(warnings, t.warnings...)
 }
 
-var shellSafe = regexp.MustCompile(`^[\pL\pN _.,:/()\[\]%#&*+?-]{1,60}$`)
+var shellSafe = regexp.MustCompile(`^[\pL\pN _.,:/()\[\]%#&*+?-]+$`)
 
 // IgnoreFlag returns the flag that leaves the column out, fit for a shell.
 func (c *Column) IgnoreFlag() string {
-	if found, err := c.table.Find(c.Header); found != c || err != nil || !shellSafe.MatchString(c.Header) ||
+	if found, err := c.table.Find(c.Header); found != c || err != nil || len(c.Header) > 120 || !shellSafe.MatchString(c.Header) ||
 		slices.Contains(roleNames(c.table.layout), c.Header) {
 		return fmt.Sprintf("--column %d=", c.index+1)
 	}
