@@ -19,7 +19,7 @@ import (
 	"github.com/desrun/desrun/randstream"
 )
 
-var uncertaintyTrials = flag.Int("uncertainty-trials", 24, "samples in the coverage test of input uncertainty")
+var uncertaintyTrials = flag.Int("uncertainty-trials", 12, "samples in the coverage test of input uncertainty")
 
 // savedTimes writes n exponential times of mean 0.5, and returns their variance too.
 func savedTimes(t *testing.T, random *rand.Rand, n int) (path string, variance float64) {

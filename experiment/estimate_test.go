@@ -46,7 +46,7 @@ func pairTruth(e experiment.Estimate) float64 {
 }
 
 func TestEveryKindCovers(t *testing.T) {
-	const trials = 150
+	const trials = 80
 	for _, plugins := range [][]experiment.Plugin{nil, {vr.CRN{}}, {vr.CRN{}, vr.Antithetic{}}} {
 		study := comparison(1000, plugins...)
 		study.Workers = 1

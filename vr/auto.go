@@ -114,18 +114,17 @@ func (a Auto) choose(ctx context.Context, plan *experiment.Plan) (choice, error)
 	if !s.suggestsTrials() {
 		return s.choiceOf(trial{plugins: usual}), nil
 	}
-	s.runs = floorPower(min(max(s.size/trialShare, leastTrial), mostTrial))
+	s.runs = floorPower(min(max(s.likelyRuns()/trialShare, leastTrial), mostTrial))
 	best, err := s.find(ctx, usual)
 	return s.choiceOf(best), err
 }
 
 // basis returns the controls whose pilot the study can pay for.
 func (s *search) basis() Basis {
-	const usualFactor = 20
 	switch {
 	case s.size < fewestRunsForPilot || s.toPrecision && s.plainRuns < fewestRunsToPrecision:
 		return Linear
-	case s.runsNeeded(usualFactor) >= fewestRunsForThorough && s.plan.Study().Budget == 0 && s.manyEvents:
+	case s.manyEvents && s.likelyRuns() >= fewestRunsForThorough && s.plan.Study().Budget == 0:
 		return Thorough
 	}
 	return Nonlinear
@@ -261,8 +260,8 @@ func (s *search) choiceOf(t trial) choice {
 	study, reps, all := s.plan.Study(), max(s.plan.Reps()-s.spent, s.plan.Reps()/2), slices.Concat(s.given, plugins)
 	c, fixed, block := choice{PilotReps: s.spent}, study.Precision.HalfWidth == 0 && study.Budget == 0, int64(1)
 	for _, p := range plugins {
-		if c.Plugins = append(c.Plugins, p.Name()); basisOf(p) != Nonlinear {
-			c.Basis = basisOf(p)
+		if c.Plugins = append(c.Plugins, p.Name()); is[Controls](p) {
+			c.Basis = s.basis()
 		}
 	}
 	if slices.ContainsFunc(all, is[Antithetic]) {

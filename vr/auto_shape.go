@@ -26,12 +26,25 @@ func (s *search) suggestsTrials() bool {
 }
 
 func (s *search) triesPoints() bool { return s.fewDraws && s.size >= fewestRunsForTrials }
-func (s *search) triesCheap() bool  { return s.cheap && s.size >= fewestRunsForCheap }
+
+// triesCheap waits for a larger study under a kernel, where controls alone usually do better.
+func (s *search) triesCheap() bool {
+	return s.cheap && s.size >= fewestRunsForCheap && (!s.manyEvents || s.likelyRuns() >= fewestRunsForThorough)
+}
+
+// likelyRuns returns the study's runs, with the gain that controls usually have under a kernel.
+func (s *search) likelyRuns() int64 {
+	const usualFactor = 20
+	if !s.manyEvents {
+		return s.size
+	}
+	return int64(s.runsNeeded(usualFactor))
+}
 
 // look finds the study's shape, with no more runs than its size can pay for.
 func (s *search) look(ctx context.Context) error {
 	s.cheap, s.rare = len(s.plan.Scenarios()[0].Spec.Cheap) > 0, aimsAtAnEvent(s.plan)
-	if s.size < fewestRunsForTrials && !s.rare || s.size < fewestRunsForEvents {
+	if s.size < fewestRunsForTrials && !s.rare && !s.triesCheap() || s.size < fewestRunsForEvents {
 		return nil
 	}
 	if err := s.measureRun(ctx); err != nil {

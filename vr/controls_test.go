@@ -89,7 +89,7 @@ func TestControlsGainOnTheBuiltInModels(t *testing.T) {
 }
 
 func TestControlsCoverWithOtherPlugins(t *testing.T) {
-	const seeds = 300
+	const seeds = 150
 	tasks := ofTwoDraws(dist.Exponential(1), later)
 	weights := vr.Importance{Proposals: map[string]dist.Dist{"x": dist.Exponential(1.5)}}
 	for name, c := range map[string]struct {

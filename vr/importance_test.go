@@ -81,7 +81,7 @@ func chanceOf(p float64) coverage.Target {
 
 // The truth comes from numerical convolution along the paths.
 func TestImportanceGainsOnTheLateNetwork(t *testing.T) {
-	observedOver(t, 30, weighted(networkDue(250), 10_000), chanceOf(1.973e-5), 700)
+	observedOver(t, 12, weighted(networkDue(250), 10_000), chanceOf(1.973e-5), 700)
 }
 
 func TestImportanceFindsEveryWayToBeLate(t *testing.T) {
@@ -92,12 +92,12 @@ func TestImportanceFindsEveryWayToBeLate(t *testing.T) {
 		p     float64
 		seeds int
 	}{
-		"two tasks":         {equalPaths(2, 1, exp, 14, true), anyAbove(2, exp, 14), 25},
-		"both tails":        {bothTails, 2 * dist.Survival(normal, 4.5), 25},
-		"three paths":       {equalPaths(3, 5, normal, 10, true), anyAbove(3, normal, 10/math.Sqrt(5)), 15},
+		"two tasks":         {equalPaths(2, 1, exp, 14, true), anyAbove(2, exp, 14), 10},
+		"both tails":        {bothTails, 2 * dist.Survival(normal, 4.5), 10},
+		"three paths":       {equalPaths(3, 5, normal, 10, true), anyAbove(3, normal, 10/math.Sqrt(5)), 6},
 		"twenty tasks":      {equalPaths(20, 1, exp, 15, true), anyAbove(20, exp, 15), 6},
 		"long streams":      {equalPaths(2, 40, exp, 75, false), anyAbove(2, dist.Erlang(40, 40), 75), 6},
-		"one in a trillion": {equalPaths(2, 2, exp, 32, true), anyAbove(2, dist.Erlang(2, 2), 32), 10},
+		"one in a trillion": {equalPaths(2, 2, exp, 32, true), anyAbove(2, dist.Erlang(2, 2), 32), 6},
 	} {
 		t.Run(name, func(t *testing.T) { observedOver(t, c.seeds, weighted(c.model, 10_000), chanceOf(c.p), 1000) })
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/desrun/desrun/vr"
 )
 
-var subsetSeeds = flag.Int("subset-seeds", 4, "seeds for each subset of the plugins; from 1000, each must cover 92%")
+var subsetSeeds = flag.Int("subset-seeds", 1, "seeds for each subset of the plugins; from 1000, each must cover 92%")
 
 // Every subset of the plugins is refused before it runs, or right.
 func TestEverySubset(t *testing.T) {

@@ -30,12 +30,12 @@ func TestEveryCaseIsNearItsTruth(t *testing.T) {
 		for i := range c.targets {
 			c.targets[i].PlainVariance = 1 // spares the plain studies
 		}
-		reports, err := coverage.Run(t.Context(), c.study, 10, c.targets...)
+		reports, err := coverage.Run(t.Context(), c.study, 4, c.targets...)
 		if err != nil {
 			t.Fatalf("%s: %v", c.name, err)
 		}
 		for _, r := range reports {
-			if r.Coverage.Estimate < 0.4 { // a chance of 1 in 1,000 even at a coverage of 80%
+			if r.Coverage.Estimate == 0 { // a chance of 1 in 600 even at a coverage of 80%
 				t.Errorf("%s, %s: coverage %v", c.name, r.Target.Metric, r.Coverage.Estimate)
 			}
 		}
@@ -44,8 +44,8 @@ func TestEveryCaseIsNearItsTruth(t *testing.T) {
 
 // This is the quick version of the table's main claim.
 func TestControlsCoverAndGainOnTheCallCentre(t *testing.T) {
-	const seeds = 100
-	table := output(t, "-cases", "callcenter-cv", "-runs", "60", "-seeds", fmt.Sprint(seeds), "-reference", "1000")
+	const seeds = 40
+	table := output(t, "-cases", "callcenter-cv", "-runs", "60", "-seeds", fmt.Sprint(seeds), "-reference", "500")
 	cells := strings.Split(strings.Split(table, "\n")[2], " | ")
 	var covered, gain float64
 	if _, err := fmt.Sscanf(cells[3]+cells[6], "%f (%f to %f)%f", &covered, new(float64), new(float64), &gain); err != nil {

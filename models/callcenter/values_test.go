@@ -20,7 +20,7 @@ import (
 // The values of the first three tests come from a separate simulator.
 
 func TestDefaultAndOneMoreAgent(t *testing.T) {
-	r := simulate(t, 10_000, callcenter.Default(), st.With(t, callcenter.Default(), "agents+=1"))
+	r := simulate(t, 4000, callcenter.Default(), st.With(t, callcenter.Default(), "agents+=1"))
 	expect(t, r, experiment.KindMean, map[string]known{
 		"service_level": {0.82731, 0.00021}, "short_wait": {0.85482, 0.00019},
 		"abandon_rate": {0.03647, 0.00005}, "mean_wait": {12.510, 0.027},

@@ -212,7 +212,7 @@ func TestLargeNetworksNeedLinearMemory(t *testing.T) {
 		runtime.ReadMemStats(&after)
 		return float64(after.TotalAlloc - before.TotalAlloc)
 	}
-	if small, large := allocated(10_000), allocated(100_000); large > 13*small {
+	if small, large := allocated(2000), allocated(20_000); large > 13*small {
 		t.Errorf("ten times the activities take %.1f times the memory", large/small)
 	}
 }

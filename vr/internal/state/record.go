@@ -111,6 +111,9 @@ func (rec *Record) addDraw(run *model.Run, d draw) {
 		return
 	}
 	rec.memory[rec.design.clock()] = finite(d.time)
+	if cap(rec.states)-len(rec.states) < len(rec.memory)+len(state) { // append would grow it in many small steps
+		rec.states = slices.Grow(rec.states, 2*len(rec.states))
+	}
 	d.first, rec.states = len(rec.states), append(rec.states, rec.memory...)
 	for _, v := range state {
 		rec.states = append(rec.states, finite(v))

@@ -25,10 +25,11 @@ type stretch struct{ run, first, end int }
 
 // streamDraws are those of one stream that lie in a stretch.
 type streamDraws struct {
-	at, row []int32
-	u, x    []float64
-	f       [shapes][]float64
-	inputs  [][]float64 // gathered when first needed
+	at     []int32
+	ends   []int // in at, of each stretch
+	u, x   []float64
+	f      [shapes][]float64
+	inputs [][]float64 // gathered when first needed
 }
 
 func newTable(rec *Record) *table {
@@ -98,8 +99,10 @@ func (t *table) cut() {
 func (t *table) addStretch(s stretch) {
 	for k := s.first; k < s.end; k++ {
 		d := &t.streams[t.draws[k].stream]
-		d.at, d.row = append(d.at, int32(k)), append(d.row, int32(len(t.stretches)))
-		d.u, d.x = append(d.u, t.draws[k].u), append(d.x, t.draws[k].x)
+		d.at, d.u, d.x = append(d.at, int32(k)), append(d.u, t.draws[k].u), append(d.x, t.draws[k].x)
+	}
+	for i := range t.streams {
+		t.streams[i].ends = append(t.streams[i].ends, len(t.streams[i].at))
 	}
 	t.stretches = append(t.stretches, s)
 }
@@ -182,9 +185,11 @@ func (t *table) sums(term Term) []float64 {
 		t.b = t.factorAt(t.b, d, &term.Factors[1])
 		vec.Multiply(t.a, t.a, t.b)
 	}
-	vec.Multiply(t.a, t.a, d.f[term.Shape])
-	for k, row := range d.row {
-		column[row] += t.a[k]
+	first := 0
+	for row, end := range d.ends {
+		if end > first {
+			column[row], first = vec.Dot(t.a[first:end], d.f[term.Shape][first:]), end
+		}
 	}
 	t.columns[term] = t.smooth(column)
 	return column

@@ -87,8 +87,12 @@ func (t *table) integrals() (all [][]float64, plain int) {
 	atDraws := func(streams []streamDraws) (columns [][]float64) {
 		for _, d := range streams {
 			column := make([]float64, len(t.stretches))
-			for k, row := range d.row {
-				column[row] += h[d.at[k]]
+			first := 0
+			for row, end := range d.ends {
+				for _, k := range d.at[first:end] {
+					column[row] += h[k]
+				}
+				first = end
 			}
 			columns = append(columns, column)
 		}
