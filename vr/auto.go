@@ -19,11 +19,12 @@ const (
 	worthAdding           = 1.25 // a trial's factor is rough, so a technique must gain clearly
 
 	// Smaller studies cannot pay for these.
-	fewestRunsForPilot    = 100  // of the controls
-	fewestRunsForEvents   = 512  // a search for a rare one
-	fewestRunsForCheap    = 1000 // a trial of a cheaper model
-	fewestRunsForTrials   = 2048 // of point sets
-	fewestRunsForThorough = 4096
+	fewestRunsForPilot            = 100  // of the controls
+	fewestRunsForEvents           = 512  // a search for a rare one
+	fewestRunsForCheap            = 1000 // a trial of a cheaper model
+	fewestRunsForTrials           = 2048 // of point sets
+	fewestRunsForThorough         = 4096
+	fewestRunsForCheapUnderKernel = 32_768
 
 	fewestRunsToPrecision = 500 // a study makes these whatever its precision, so that controls save none
 

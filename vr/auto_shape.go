@@ -29,7 +29,7 @@ func (s *search) triesPoints() bool { return s.fewDraws && s.size >= fewestRunsF
 
 // triesCheap waits for a larger study under a kernel, where controls alone usually do better.
 func (s *search) triesCheap() bool {
-	return s.cheap && s.size >= fewestRunsForCheap && (!s.manyEvents || s.likelyRuns() >= fewestRunsForThorough)
+	return s.cheap && s.size >= fewestRunsForCheap && (!s.manyEvents || s.likelyRuns() >= fewestRunsForCheapUnderKernel)
 }
 
 // likelyRuns returns the study's runs, with the gain that controls usually have under a kernel.

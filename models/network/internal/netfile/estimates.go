@@ -310,7 +310,7 @@ func (e *estimateColumns) noteShape(d Duration) {
 	case d.Shape == "trigen":
 		e.Notef("fitted a triangular distribution to each likely value and the quantiles beside it (P10 and P90 for trigen)")
 	case d.Chances[1] > 0:
-		e.Notef("fitted a distribution through each row's three quantiles: a shifted lognormal, or a normal or beta if they do not are skewed to the right")
+		e.Notef("fitted a distribution through each row's three quantiles: a shifted lognormal, or a normal or beta if they are not skewed to the right")
 	case d.Chances[0] > 0:
 		e.Notef("fitted a distribution through each row's two quantiles: a lognormal, unless the row says normal or uniform")
 	case slices.Contains([]string{"normal", "lognormal", "gamma"}, d.Shape):
