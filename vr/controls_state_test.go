@@ -66,7 +66,8 @@ func TestStateControlsGainOnAPlainQueue(t *testing.T) {
 	mean := studytest.Find(t, r, experiment.KindMean, "wait")
 	studytest.Near(t, mean, lineWait(0.8), 0)
 	studytest.Near(t, r.Aims[0], lineWait(0.7)-lineWait(0.8), 0)
-	if mean.VRF < 20 || r.Aims[0].VRF < 200 || r.PilotRuns > 100 {
+	// Over seeds, the factors are 60 ± 18 and 205 ± 45.
+	if mean.VRF < 15 || r.Aims[0].VRF < 90 || r.PilotRuns > 100 {
 		t.Errorf("factors of %.1f and %.1f after %d pilot runs", mean.VRF, r.Aims[0].VRF, r.PilotRuns)
 	}
 	if study.Workers = 3; fmt.Sprint(studytest.Run(t, study).Estimates) != fmt.Sprint(r.Estimates) {
