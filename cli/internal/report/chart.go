@@ -158,14 +158,19 @@ func (c *chart) svg() template.HTML {
 	}
 	loosen(&c.X, 0.01)
 	loosen(&c.Y, 0.01)
-	canvas := vgsvg.New(c.width, c.height)
-	c.Draw(draw.Crop(draw.New(canvas), 2, -6, 2, -4))
+	return render(c.width, c.height, c.Draw)
+}
+
+// render returns what paint draws on a canvas of that size.
+func render(width, height vg.Length, paint func(draw.Canvas)) template.HTML {
+	canvas := vgsvg.New(width, height)
+	paint(draw.Crop(draw.New(canvas), 2, -6, 2, -4))
 	var b strings.Builder
 	_, _ = canvas.WriteTo(&b) // a strings.Builder cannot fail
 	_, body, _ := strings.Cut(b.String(), "<g ")
 	// The page's policy forbids style attributes. Quotes in text are escaped, so only real ones match.
 	body = regexp.MustCompile(`style="[^"]*"`).ReplaceAllStringFunc(body, presentation)
-	return template.HTML(fmt.Sprintf(`<svg viewBox="0 0 %g %g"><g %s`, float64(c.width), float64(c.height), body))
+	return template.HTML(fmt.Sprintf(`<svg viewBox="0 0 %g %g"><g %s`, float64(width), float64(height), body))
 }
 
 // presentation turns a style attribute into presentation attributes, leaving the typeface to the page.

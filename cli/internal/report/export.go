@@ -40,7 +40,11 @@ func (p Page) Export(folder string) (err error) {
 		}
 	}
 	tables := map[string]output.Table{"parameters": p.Parameters, "methods": p.Methods(), "milestones": p.Milestones}
-	for i, t := range slices.Concat(p.Tables, p.MoreTables) {
+	numbered := slices.Concat(p.Tables, p.MoreTables)
+	for _, s := range slices.Concat(p.Lead, p.Details) {
+		numbered = append(numbered, s.Tables...)
+	}
+	for i, t := range numbered {
 		tables[fmt.Sprint(i+1)] = t
 	}
 	for name, t := range tables {

@@ -41,6 +41,9 @@ type Page struct {
 	Answer                  []string // the first sentence is the headline
 	Findings, Warnings      []string
 	Figures                 []figure
+	// A call centre has these: Lead comes before the figures, and Details after them.
+	Tiles         []Tile
+	Lead, Details []Section
 	// A forecast has these, and its sampling error after them.
 	Milestones         output.Table
 	Sampling           []string
@@ -51,6 +54,16 @@ type Page struct {
 	Notes              []string
 	Parameters         output.Table
 	methods            output.Table
+}
+
+// A Tile is one rounded number under the answer.
+type Tile struct{ Value, Label string }
+
+// A Section is tables under a title.
+type Section struct {
+	Title, Caption string
+	Tables         []output.Table
+	Folded         bool // it opens on a click
 }
 
 // Write writes the page.

@@ -31,6 +31,7 @@ func (r *Record) Page(s output.Study) Page {
 	} else {
 		p.Figures = slices.Concat(intervals, own, []figure{r.pairedFigure(s), convergence})
 	}
+	p.arrangeCentre(s)
 	p.Figures = slices.Insert(p.Figures, 0, tornadoFigure(s))
 	return p
 }
