@@ -14,6 +14,7 @@ import (
 	"github.com/desrun/desrun/cli/internal/flagvalue"
 	"github.com/desrun/desrun/cli/internal/input"
 	"github.com/desrun/desrun/cli/internal/output"
+	"github.com/desrun/desrun/cli/internal/report"
 	"github.com/desrun/desrun/staffing"
 )
 
@@ -31,7 +32,7 @@ type command struct {
 	seed                                        uint64
 	workers                                     int
 	cover                                       bool
-	shifts, out, format                         string
+	shifts, out, report, format                 string
 }
 
 // Command returns the subcommand. The program should have the model "callcenter"
@@ -55,6 +56,7 @@ func Command() *cobra.Command {
 	f.StringVar(&c.shifts, "shifts", "", "find how many people work each shift of the `TABLE`")
 	f.BoolVar(&c.cover, "cover", false, "cover the file's own agents with those shifts, and simulate nothing")
 	f.StringVar(&c.out, "out", "", "write the plan to `FILE`: CSV, or TOML for a centre with skills")
+	f.StringVar(&c.report, "report", "", "also write the plan, with figures, to the HTML `FILE`")
 	f.StringArrayVar(&c.set, "set", nil, "change a parameter of the call centre, as `K=V`; repeatable")
 	c.input.Bind(f)
 	f.Var(&c.reps, "reps", "confirm the plan on `N` days (default: some millions of calls)")
@@ -73,6 +75,8 @@ type answer interface {
 	WritePlan(io.Writer) error
 	// write prints it as text or json.
 	write(w io.Writer, format string, s setting) error
+	// page returns it as a report, without what only the command knows.
+	page() report.Page
 }
 
 // setting is what an answer needs to know of the command that asked for it.
@@ -98,15 +102,21 @@ func (c *command) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(c.input.CheckFlags(), c.input.Guard(c.out)); err != nil {
+	if err := errors.Join(c.input.CheckFlags(), c.input.Guard(c.out, c.report)); err != nil {
 		return err
 	}
-	var plan *atomicfile.File
+	var plan, page *atomicfile.File
 	if c.out != "" {
 		if plan, err = atomicfile.Create(c.out); err != nil {
 			return err
 		}
 		defer plan.Discard()
+	}
+	if c.report != "" {
+		if page, err = atomicfile.Create(c.report); err != nil {
+			return err
+		}
+		defer page.Discard()
 	}
 	found, err := find(cmd.Context())
 	if errors.Is(err, staffing.ErrUnreachable) {
@@ -120,6 +130,9 @@ func (c *command) run(cmd *cobra.Command, args []string) error {
 		if err = plan.Finish(found.WritePlan); err == nil {
 			s.file = c.out
 		}
+	}
+	if page != nil {
+		err = errors.Join(err, page.Finish(reportOf(cmd, append(args, "")[0], found, s).Write))
 	}
 	return exit.Failure(errors.Join(err, found.write(cmd.OutOrStdout(), c.format, s)))
 }

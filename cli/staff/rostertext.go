@@ -67,6 +67,16 @@ func (r rosterResult) verdict() []string {
 	case r.covered:
 		return []string{size + " cover the agents that the file needs.", "No cover costs less than " + bound + "."}
 	}
+	lines := []string{size + " reach " + r.targets() + "."}
+	if c := r.ErlangC; c != nil && c.Plan.Meets {
+		lines = append(lines, "Covering each period's Erlang C needs costs "+number(c.Cost)+".")
+	} else if c != nil {
+		lines = append(lines, "Covering each period's Erlang C needs costs "+number(c.Cost)+", and could not be confirmed to reach that.")
+	}
+	return append(lines, "A cheaper plan may exist, but none below "+bound+" has agents for the target's share of every period's work.")
+}
+
+func (r rosterResult) targets() string {
 	targets := r.asResult().targets()
 	if r.Days != nil {
 		targets += ", on each day"
@@ -74,13 +84,7 @@ func (r rosterResult) verdict() []string {
 	if r.Options.QueueTarget > 0 && len(r.Queues) > 1 {
 		targets += ", and " + percent(r.Options.QueueTarget) + " in every queue"
 	}
-	lines := []string{size + " reach " + targets + "."}
-	if c := r.ErlangC; c != nil && c.Plan.Meets {
-		lines = append(lines, "Covering each period's Erlang C needs costs "+number(c.Cost)+".")
-	} else if c != nil {
-		lines = append(lines, "Covering each period's Erlang C needs costs "+number(c.Cost)+", and could not be confirmed to reach that.")
-	}
-	return append(lines, "A cheaper plan may exist, but none below "+bound+" has agents for the target's share of every period's work.")
+	return targets
 }
 
 func (r rosterResult) closing() []string {

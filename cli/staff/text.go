@@ -111,6 +111,12 @@ func (r result) comparison() string {
 }
 
 func (r result) summary() string {
+	var t output.Text
+	t.Table(r.summaryRows())
+	return t.String()
+}
+
+func (r result) summaryRows() output.Table {
 	rows := output.Table{{"", "plan", "Erlang C"}}
 	row := func(name string, cell func(staffing.Plan) string) {
 		rows = append(rows, []string{name, cell(r.Plan), cell(r.ErlangC)})
@@ -129,9 +135,7 @@ func (r result) summary() string {
 		row("speed of answer", func(p staffing.Plan) string { return interval(p.SpeedOfAnswer, 1, " s") })
 	}
 	row("occupancy", func(p staffing.Plan) string { return interval(p.Occupancy, 100, "%") })
-	var t output.Text
-	t.Table(rows)
-	return t.String()
+	return rows
 }
 
 func (r result) writePeriods(b *strings.Builder) {

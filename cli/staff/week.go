@@ -147,11 +147,9 @@ func (k week) writeJSON(w io.Writer, whole result) error {
 
 func (k week) writeText(w io.Writer, whole result) error {
 	var b strings.Builder
-	targets := whole.targets() + ", in each of these " + strconv.Itoa(len(k.days)) + " plans"
-	if slices.ContainsFunc(k.days, func(r result) bool { return r.targets() != whole.targets() }) {
-		targets = "the targets that the file gives each of these " + strconv.Itoa(len(k.days)) + " plans"
-	}
-	fmt.Fprintf(&b, "%s agent-hours reach %s.\n%s\n\n%s\n", number(whole.Plan.AgentHours), targets, whole.comparison(), k.summary(whole))
+	var summary output.Text
+	summary.Table(k.summaryRows(whole))
+	fmt.Fprintf(&b, "%s agent-hours reach %s.\n%s\n\n%s\n", number(whole.Plan.AgentHours), k.targets(whole), whole.comparison(), summary.String())
 	k.writeGrid(&b, "Agents on duty", func(p staffing.Period) int { return p.Agents })
 	if whole.Plan.PaidHours > whole.Plan.AgentHours {
 		k.writeGrid(&b, "Heads to schedule, after shrinkage", func(p staffing.Period) int { return p.HeadCount })
@@ -167,8 +165,15 @@ func (k week) writeText(w io.Writer, whole result) error {
 	return err
 }
 
-// summary has a row for each plan, and one for all.
-func (k week) summary(whole result) string {
+func (k week) targets(whole result) string {
+	if slices.ContainsFunc(k.days, func(r result) bool { return r.targets() != whole.targets() }) {
+		return "the targets that the file gives each of these " + strconv.Itoa(len(k.days)) + " plans"
+	}
+	return whole.targets() + ", in each of these " + strconv.Itoa(len(k.days)) + " plans"
+}
+
+// summaryRows has a row for each plan, and one for all.
+func (k week) summaryRows(whole result) output.Table {
 	columns := []struct {
 		header string
 		shown  bool
@@ -199,35 +204,42 @@ func (k week) summary(whole result) string {
 			}
 		}
 	}
-	var t output.Text
-	t.Table(rows)
-	return t.String()
+	return rows
 }
 
-// writeGrid writes a number for each period and plan, seven plans at a time.
+// daysAcross is how many days stand side by side in a table.
+const daysAcross = 7
+
 func (k week) writeGrid(b *strings.Builder, title string, value func(staffing.Period) int) {
 	b.WriteString(title + ":\n")
-	for days := range slices.Chunk(k.days, 7) {
-		cells, starts := map[string][]string{}, map[string]float64{}
-		header := []string{"start"}
-		for i, r := range days {
-			header = append(header, r.name())
-			for j, p := range r.Plan.Periods {
-				if p.Calls == 0 && p.Agents == 0 {
-					continue
-				}
-				if cells[p.Name] == nil {
-					cells[p.Name], starts[p.Name] = slices.Repeat([]string{"-"}, len(days)), r.Model.Start+float64(j)*r.Model.Period
-				}
-				cells[p.Name][i] = strconv.Itoa(value(p))
-			}
-		}
+	for days := range slices.Chunk(k.days, daysAcross) {
 		w := tabwriter.NewWriter(b, 0, 0, 2, ' ', tabwriter.AlignRight)
-		fmt.Fprintln(w, strings.Join(header, "\t")+"\t")
-		for _, name := range slices.SortedFunc(maps.Keys(cells), func(a, b string) int { return cmp.Or(cmp.Compare(starts[a], starts[b]), cmp.Compare(a, b)) }) {
-			fmt.Fprintln(w, name+"\t"+strings.Join(cells[name], "\t")+"\t")
+		for _, row := range grid(days, value) {
+			fmt.Fprintln(w, strings.Join(row, "\t")+"\t")
 		}
 		_ = w.Flush() // a Builder cannot fail
 		b.WriteString("\n")
 	}
+}
+
+// grid has a number for each period and plan.
+func grid(days []result, value func(staffing.Period) int) output.Table {
+	cells, starts := map[string][]string{}, map[string]float64{}
+	rows := output.Table{{"start"}}
+	for i, r := range days {
+		rows[0] = append(rows[0], r.name())
+		for j, p := range r.Plan.Periods {
+			if p.Calls == 0 && p.Agents == 0 {
+				continue
+			}
+			if cells[p.Name] == nil {
+				cells[p.Name], starts[p.Name] = slices.Repeat([]string{"-"}, len(days)), r.Model.Start+float64(j)*r.Model.Period
+			}
+			cells[p.Name][i] = strconv.Itoa(value(p))
+		}
+	}
+	for _, name := range slices.SortedFunc(maps.Keys(cells), func(a, b string) int { return cmp.Or(cmp.Compare(starts[a], starts[b]), cmp.Compare(a, b)) }) {
+		rows = append(rows, append([]string{name}, cells[name]...))
+	}
+	return rows
 }

@@ -31,7 +31,7 @@ var allowed = map[string]string{
 	"optimize":            "dist randstream model stats experiment vr",
 	"sensitivity":         "dist randstream model stats",
 	"staffing":            "dist dist/fit randstream model stats experiment vr des models/callcenter models/multiskill",
-	"cli/staff":           "dist dist/fit randstream model stats experiment vr des models/callcenter models/multiskill staffing",
+	"cli/staff":           "dist dist/fit randstream model stats experiment vr analysis optimize sensitivity des models/callcenter models/multiskill staffing",
 	"cli":                 "dist dist/fit randstream model stats model/modeltest experiment vr analysis uncertainty optimize sensitivity des",
 }
 

@@ -20,7 +20,7 @@ const (
 	panelWidth = 920
 	keyHeight  = 20
 	mostLayers = 2 * mostColours
-	mostShifts   = 60
+	mostShifts = 60
 )
 
 // A panel is one of several charts on a time axis. Each has keys of its own, so they are drawn with it.
