@@ -116,10 +116,10 @@ func TestReportsInABrowser(t *testing.T) {
 		figures string
 		says    string
 	}{
-		{[]string{"callcenter", "--crn", "--reps", "100"}, "scenarios differences series-1 series-2 observations-1 course-1 course-2 pairs convergence", "plain, independent runs"},
+		{[]string{"callcenter", "--crn", "--reps", "100"}, "timeline-1 scenarios differences observations-1 course-1 course-2 pairs convergence", "plain, independent runs"},
 		{[]string{"network", "--reps", "2000"}, "s-curve series-1 convergence scenarios", "(over 90)"},
 		{[]string{"queue", "--reps", "8"}, "observations-1 course-1 course-2 runs convergence scenarios", "only 8 independent units"},
-		{[]string{"merge", part}, "scenarios differences series-1 series-2 convergence", "desrun callcenter --crn --reps 50 --seed 1"},
+		{[]string{"merge", part}, "timeline-1 scenarios differences convergence", "desrun callcenter --crn --reps 50 --seed 1"},
 		{[]string{"analyze", results, "--difference", "wait_faster-wait"}, "scenarios differences pairs runs convergence", "--difference wait_faster-wait"},
 		{[]string{"analyze", results, "--batch-means"}, "scenarios trace runs", "MSER-5"},
 		{strings.Fields("queue --sweep servers=1..3 --sweep limit=1..2 --reps 50"), "heat-map response-1 response-2 response-3 response-4", "STRESS-DES"},

@@ -22,10 +22,8 @@ import (
 const (
 	planLine    = "this plan"
 	erlangCLine = "Erlang C plan"
-	headsLine   = "people, before shrinkage"
+	headsLine   = "people to schedule, with shrinkage"
 )
-
-const mayBeFewer = "A plan with fewer agents may exist."
 
 // reportOf returns the page of --report.
 func reportOf(cmd *cobra.Command, path string, found answer, s setting) report.Page {
@@ -66,7 +64,7 @@ func (r result) commonPage() report.Page {
 			tiles = append(tiles, report.Tile{Value: value, Label: label})
 		}
 	}
-	add(p.PaidHours > p.AgentHours, report.Amount(p.PaidHours), "hours before shrinkage")
+	add(p.PaidHours > p.AgentHours, report.Amount(p.PaidHours), "paid hours")
 	add(true, strconv.Itoa(p.PeakHeadCount), "people at the peak")
 	add(true, report.Share(p.ServiceLevel.Estimate, 1), "service level")
 	add(p.AbandonRate.Estimate > 0, report.Share(p.AbandonRate.Estimate, 1), "abandoned")
@@ -94,9 +92,17 @@ func meets(p staffing.Plan, targets string) string {
 	return "The plan could not be confirmed to reach " + targets + "."
 }
 
+func (r result) alternatives() string {
+	text := "Staffing each period alone by Erlang C takes " + report.Amount(r.ErlangC.AgentHours) + " agent-hours"
+	if !r.ErlangC.Meets {
+		text += ", and could not be confirmed to reach that"
+	}
+	return text + ". A plan with fewer agents may exist."
+}
+
 func (r result) page() report.Page {
 	p := r.commonPage()
-	p.Answer = []string{hoursToSchedule(r.Plan) + ".", meets(r.Plan, r.targets()), r.comparison() + " " + mayBeFewer}
+	p.Answer = []string{hoursToSchedule(r.Plan) + ".", meets(r.Plan, r.targets()), r.alternatives()}
 	p.AddTimeline(timelineOf([]result{r}), 1)
 	p.Details = []report.Section{targetSection(r.checks("")), {Title: "By period", Tables: []output.Table{r.periodRows()}}}
 	p.Tables = []output.Table{r.summaryRows()}
@@ -106,7 +112,7 @@ func (r result) page() report.Page {
 func (k week) page() report.Page {
 	whole := k.whole()
 	p := whole.commonPage()
-	p.Answer = []string{hoursToSchedule(whole.Plan) + ".", meets(whole.Plan, k.targets(whole)), whole.comparison() + " " + mayBeFewer}
+	p.Answer = []string{hoursToSchedule(whole.Plan) + ".", meets(whole.Plan, k.targets(whole)), whole.alternatives()}
 	var queues []string
 	var checks []check
 	byQueue := map[string][]result{}
@@ -116,7 +122,8 @@ func (k week) page() report.Page {
 		}
 		byQueue[r.queue], checks = append(byQueue[r.queue], r), append(checks, r.checks(r.name())...)
 	}
-	p.Details = []report.Section{targetSection(checks)}
+	p.Lead = []report.Section{{Title: "The plans", Tables: []output.Table{k.roundedRows(whole)}}}
+	p.Details, p.Tables = []report.Section{targetSection(checks)}, []output.Table{k.summaryRows(whole)}
 	if len(queues) > report.MostDays {
 		p.Notes = append(p.Notes, fmt.Sprintf("only the first %d of %d queues are drawn; --format json has them all", report.MostDays, len(queues)))
 	}
@@ -126,9 +133,8 @@ func (k week) page() report.Page {
 			singleDays = report.MostDays
 		}
 		p.AddTimeline(timelineOf(days), singleDays)
-		p.Details = append(p.Details, gridSection(days))
+		p.Lead = append(p.Lead, gridSection(days))
 	}
-	p.Lead, p.Tables = []report.Section{{Title: "The plans", Tables: []output.Table{k.roundedRows(whole)}}}, []output.Table{k.summaryRows(whole)}
 	return p
 }
 
@@ -199,13 +205,15 @@ func (k week) roundedRows(whole result) output.Table {
 
 // gridSection lists the people that one queue needs in each period of each day.
 func gridSection(days []result) report.Section {
-	s := report.Section{Title: "People to schedule in each period", Folded: days[0].queue != "" || len(days) > report.MostDays}
+	s := report.Section{Title: "People to schedule in each period"}
 	if queue := days[0].queue; queue != "" {
 		s.Title += ": " + queue
 	}
 	for some := range slices.Chunk(days, daysAcross) {
 		s.Tables = append(s.Tables, grid(some, func(p staffing.Period) int { return p.HeadCount }))
 	}
+	const shortTable = 25
+	s.Folded = days[0].queue != "" || len(s.Tables) > 1 || len(s.Tables[0]) > shortTable
 	return s
 }
 

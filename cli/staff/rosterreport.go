@@ -14,22 +14,15 @@ import (
 )
 
 func (r rosterResult) page() report.Page {
-	p := report.Page{Method: "Nothing was simulated.", Notes: r.Notes}
 	headline := hoursToSchedule(r.Plan)
 	if r.Shifts != nil {
 		headline = "Schedule " + textutil.Count(shiftsWorked(r.Roster), "shift")
-		p.Lead = []report.Section{r.shiftSection()}
 	}
-	bound := report.Amount(math.Floor(r.LowerBound*100+1e-6) / 100)
-	answer := []string{headline + ", at a cost of " + report.Amount(r.Cost) + ".", "They cover the agents that the file needs."}
-	if r.covered {
-		answer = append(answer, r.verdict()[1:]...)
-	} else {
-		lead := p.Lead
-		p = r.asResult().commonPage()
-		p.Lead, p.Tables, p.Details = lead, []output.Table{r.summary()}, []report.Section{targetSection(r.checks())}
-		p.Tiles = slices.Insert(p.Tiles, 0, report.Tile{Value: report.Amount(r.Cost), Label: "cost"}, report.Tile{Value: bound, Label: "lower bound"})
-		answer = append(answer[:1], meets(r.Plan, r.targets()), strings.Join(r.verdict()[1:], " "))
+	p, outcome := report.Page{Method: "Nothing was simulated.", Notes: r.Notes}, "They cover the agents that the file needs."
+	if !r.covered {
+		p, outcome = r.asResult().commonPage(), meets(r.Plan, r.targets())
+		p.Tiles = slices.Insert(p.Tiles, 0, report.Tile{Value: report.Amount(math.Floor(r.LowerBound*100+1e-6) / 100), Label: "lower bound on cost"})
+		p.Tables, p.Details = []output.Table{r.summary()}, []report.Section{targetSection(r.checks())}
 		if len(r.Queues) > 1 {
 			p.Tables = append(p.Tables, serviceTable("queue", r.Queues))
 		}
@@ -37,13 +30,16 @@ func (r rosterResult) page() report.Page {
 			p.Tables = append(p.Tables, serviceTable("day", r.Days))
 		}
 	}
+	if r.Shifts != nil {
+		p.Lead = append(p.Lead, r.shiftSection())
+	}
 	if len(r.Groups) > 1 {
 		p.Lead = append(p.Lead, r.groupSection())
 	}
-	p.Answer, p.Warnings = answer, slices.Concat(r.Warnings, r.warnings)
-	t := r.timeline()
-	p.AddTimeline(t, report.MostDays)
-	p.Details = append(p.Details, r.daySections(t)...)
+	p.Answer = []string{headline + ", at a cost of " + report.Amount(r.Cost) + ".", outcome, strings.Join(r.verdict()[1:], " ")}
+	p.Warnings = slices.Concat(r.Warnings, r.warnings)
+	p.AddTimeline(r.timeline(), report.MostDays)
+	p.Details = append(p.Details, r.daySections()...)
 	return p
 }
 
@@ -177,8 +173,8 @@ func (r rosterResult) timeline() report.Timeline {
 }
 
 // daySections has the periods of each day, after its shifts by group if those are not shown above.
-func (r rosterResult) daySections(t report.Timeline) (sections []report.Section) {
-	periods := r.periodTable()
+func (r rosterResult) daySections() (sections []report.Section) {
+	periods := r.periodTable(report.Calls)
 	if r.Days == nil {
 		return []report.Section{{Title: "By period", Tables: []output.Table{periods}}}
 	}
@@ -190,7 +186,7 @@ func (r rosterResult) daySections(t report.Timeline) (sections []report.Section)
 				s.Tables = append(s.Tables, slices.Insert(rows, 0, all[0]))
 			}
 		}
-		if t.Shifts != nil && len(r.Groups) > 1 {
+		if r.Shifts != nil && len(r.Groups) > 1 {
 			add(r.shiftTable(), func(first string) bool { return first == day.Name })
 		}
 		if add(periods, func(first string) bool { return first[:max(0, strings.LastIndex(first, " "))] == day.Name }); s.Tables != nil {

@@ -33,7 +33,7 @@ func (r rosterResult) text() string {
 	}
 	closing := r.closing()
 	if r.Shifts == nil || len(r.Plan.Periods) <= mostPeriodsShown {
-		t.Table(r.periodTable())
+		t.Table(r.periodTable(number))
 	} else {
 		closing = append(closing, "--format json has the agents of each period.")
 	}
@@ -184,7 +184,7 @@ func serviceTable(kind string, services []staffing.Service) output.Table {
 	return withoutEmptyColumns(rows)
 }
 
-func (r rosterResult) periodTable() output.Table {
+func (r rosterResult) periodTable(calls func(float64) string) output.Table {
 	rows := output.Table{slices.Concat([]string{"start", "calls", "needed", "agents", "heads"}, r.groupNames(), []string{"in time"})}
 	for i, p := range r.Plan.Periods {
 		row, needed := []string{p.Name, "", "", strconv.Itoa(p.Agents), ""}, 0
@@ -201,7 +201,7 @@ func (r rosterResult) periodTable() output.Table {
 		}
 		if row = append(row, ""); r.covered {
 			row[2] = strconv.Itoa(needed)
-		} else if row[1] = number(p.Calls); !math.IsNaN(p.ServiceLevel.Estimate) {
+		} else if row[1] = calls(p.Calls); !math.IsNaN(p.ServiceLevel.Estimate) {
 			row[len(row)-1] = fmt.Sprintf("%.0f%%", 100*p.ServiceLevel.Estimate)
 		}
 		if p.Calls > 0 || p.HeadCount > 0 {

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/plot"
+
 	"github.com/desrun/desrun/cli/internal/output"
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/stats"
@@ -57,7 +59,7 @@ type centre struct {
 func (p *Page) arrangeCentre(s output.Study) {
 	const mostPeriods = 1500
 	c := readCentre(s)
-	if len(c.periods) < 2 || len(c.periods) > mostPeriods {
+	if len(c.periods) < 2 || len(c.periods) > mostPeriods || len(s.Parameters) < len(s.Scenarios) {
 		return
 	}
 	t, ok := c.timeline()
@@ -107,6 +109,9 @@ func (c centre) of(scenario int, metric string) stats.Interval {
 }
 
 func (c centre) parameter(scenario int, name string) string {
+	if scenario >= len(c.Parameters) {
+		return ""
+	}
 	for _, p := range c.Parameters[scenario] {
 		if p.Name == name {
 			return p.Value
@@ -149,20 +154,15 @@ func sum(values []float64) (total float64) {
 }
 
 func (c centre) timeline() (t Timeline, ok bool) {
-	if len(c.Parameters) < len(c.Scenarios) {
-		return t, false
-	}
 	t = Timeline{Lines: c.Scenarios[:min(len(c.Scenarios), mostColours)], Level: c.Level, scenarios: true}
-	var h, m, s float64
-	fields, _ := fmt.Sscanf(c.parameter(0, "start"), "%f:%f:%f", &h, &m, &s)
-	length, _ := strconv.ParseFloat(c.parameter(0, "period"), 64)
+	start, length, ok := c.grid()
 	var expected, agents [][]float64
 	t.Queues, expected = c.lists(0, "calls")
-	if t.Groups, agents = c.lists(0, "agents"); fields < 2 || !(length > 0) || expected == nil || agents == nil {
+	if t.Groups, agents = c.lists(0, "agents"); !ok || expected == nil || agents == nil {
 		return t, false
 	}
 	for i, name := range c.periods {
-		p := Period{Start: h*hour + m*60 + s + float64(i)*length, Length: length, Calls: expected[i], Agents: agents[i]}
+		p := Period{Start: start + float64(i)*length, Length: length, Calls: expected[i], Agents: agents[i]}
 		if space := strings.LastIndex(name, " "); space >= 0 {
 			p.Day, p.Start = name[:space], p.Start-fullDay*math.Floor(float64(i)*length/fullDay)
 		}
@@ -175,13 +175,14 @@ func (c centre) timeline() (t Timeline, ok bool) {
 	}
 	for line := range t.Lines {
 		_, own := c.lists(line, "agents")
-		aligned := c.parameter(line, "period") == c.parameter(0, "period") && c.parameter(line, "start") == c.parameter(0, "start")
+		aligned := c.same(line, "period", "start")
+		sameCalls := line == 0 || aligned && c.same(line, "calls", "busyness", "retry") && slices.Contains([]string{"", "0"}, c.parameter(0, "retry"))
 		for i, name := range c.periods {
-			total, base, offered := Total{math.NaN(), math.NaN(), Unknown()}, c.of(0, "calls."+name), c.of(line, "calls."+name)
+			total := Total{math.NaN(), math.NaN(), Unknown()}
 			if aligned && own != nil {
-				total = Total{offered.Estimate, sum(own[i]), c.of(line, "service_level."+name)}
+				total = Total{c.of(line, "calls."+name).Estimate, sum(own[i]), c.of(line, "service_level."+name)}
 			}
-			if aligned && math.Abs(offered.Estimate-base.Estimate) <= 2*(offered.HalfWidth()+base.HalfWidth()) && c.sameCalls(line) {
+			if sameCalls { // sampling error is not drawn as a change
 				total.Calls = sum(t.Periods[i].Calls)
 			}
 			t.Periods[i].Totals = append(t.Periods[i].Totals, total)
@@ -190,11 +191,44 @@ func (c centre) timeline() (t Timeline, ok bool) {
 	return t, true
 }
 
-// sameCalls reports whether a scenario leaves the calls as they are, so that sampling error is not drawn as a change.
-func (c centre) sameCalls(scenario int) bool {
+// same reports whether a scenario has the base's values for these parameters and their members.
+func (c centre) same(scenario int, names ...string) bool {
 	return !slices.ContainsFunc(c.Parameters[scenario], func(p output.Parameter) bool {
 		series, _, _ := strings.Cut(p.Name, ".")
-		return (series == "calls" || series == "busyness" || series == "retry") && p.Value != c.parameter(0, p.Name)
+		return slices.Contains(names, series) && p.Value != c.parameter(0, p.Name)
+	})
+}
+
+// grid returns when the base's first period starts, and the length of each.
+func (c centre) grid() (start, length float64, ok bool) {
+	var h, m, s float64
+	fields, _ := fmt.Sscanf(c.parameter(0, "start"), "%f:%f:%f", &h, &m, &s)
+	length, _ = strconv.ParseFloat(c.parameter(0, "period"), 64)
+	return h*hour + m*60 + s, length, fields >= 2 && length > 0
+}
+
+// markClock puts times of day on an axis of simulated time, if the study is of one day of a call centre.
+func markClock(axis *plot.Axis, s output.Study) {
+	c := readCentre(s)
+	start, length, ok := c.grid()
+	span := length * float64(len(c.periods))
+	lead, err := strconv.ParseFloat(c.parameter(0, "lead_in"), 64)
+	leadUnknown := err != nil && (span >= fullDay || c.parameter(0, "opening") == "repeat")
+	if !ok || span < hour || span > fullDay || leadUnknown {
+		return
+	}
+	for scenario := range c.Parameters {
+		if !c.same(scenario, "start", "period", "lead_in", "opening") {
+			return
+		}
+	}
+	start -= length * math.Ceil(lead/length)
+	axis.Label.Text, axis.Tick.Marker = "time of day", plot.TickerFunc(func(low, high float64) []plot.Tick {
+		ticks := clockTicks(start+low, start+high, 0, 7)
+		for i := range ticks {
+			ticks[i].Value -= start
+		}
+		return ticks
 	})
 }
 

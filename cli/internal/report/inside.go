@@ -95,6 +95,7 @@ func observationFigure(s output.Study, o experiment.Observations, runs int) figu
 func (r *Record) courseFigure(s output.Study, v model.Variable) figure {
 	words := courseWords[v.Quantity]
 	c := newChart("simulated time", words[1])
+	markClock(&c.X, s)
 	for scenario, inspection := range r.inspections {
 		i := slices.IndexFunc(inspection.Courses, func(c experiment.Course) bool { return c.Variable == v })
 		if i < 0 {

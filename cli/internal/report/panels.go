@@ -19,6 +19,7 @@ import (
 const (
 	panelWidth = 920
 	keyHeight  = 20
+	wider      = 1.14 // a reader's typeface may be, than the one that is measured
 	mostLayers = 2 * mostColours
 	mostShifts = 60
 )
@@ -34,11 +35,12 @@ type swatch struct {
 	name   string
 	ink    color.Color
 	height vg.Length
+	dashes []vg.Length
 }
 
 func newPanel(title string, axis timeAxis, height vg.Length) panel {
 	p := panel{chart: newChart("", ""), title: title}
-	p.height, p.X.Tick.Marker = height, axis.ticks
+	p.height, p.X.Tick.Marker, p.X.Padding, p.Y.Padding = height, axis.ticks, 6, 5
 	if axis.days != nil {
 		p.grid.Vertical.Color = nil
 	}
@@ -55,8 +57,7 @@ func (p panel) finish(axis timeAxis, low, high float64) panel {
 	return p
 }
 
-func (t Timeline) dayPanels(days [][]Period, d int, s scale) []panel {
-	day := days[d]
+func (t Timeline) dayPanels(day []Period, s scale) []panel {
 	if len(day) == 0 {
 		return nil
 	}
@@ -117,7 +118,6 @@ func steps(axis timeAxis, values []float64) (points plotter.XYs) {
 
 // drawCounts stacks the parts, and draws the other lines over them where they differ.
 func (t Timeline) drawCounts(p *panel, periods []Period, axis timeAxis, names []string, parts func(Period) []float64, total func(Total) float64) {
-	const lettersAcross = 120
 	top := make([]float64, len(periods))
 	for layer, name := range names[:min(len(names), mostLayers)] {
 		below, last := steps(axis, top), layer+1
@@ -135,7 +135,7 @@ func (t Timeline) drawCounts(p *panel, periods []Period, axis timeAxis, names []
 		}
 		slices.Reverse(below)
 		p.area(append(steps(axis, top), below...), ink)
-		p.keys = append(p.keys, swatch{name, ink, 10})
+		p.keys = append(p.keys, swatch{name, ink, 10, nil})
 	}
 	for line := 1; line < len(t.Lines); line++ {
 		values, differs := make([]float64, len(periods)), false
@@ -145,18 +145,33 @@ func (t Timeline) drawCounts(p *panel, periods []Period, axis timeAxis, names []
 		}
 		if differs {
 			p.line(steps(axis, values), t.ink(line))
-			p.keys = append(p.keys, swatch{t.Lines[line], t.ink(line).shade(1), 2})
+			p.keys = append(p.keys, swatch{t.Lines[line], t.ink(line).shade(1), 2, nil})
 		}
 	}
 	if len(p.keys) == 1 {
 		p.keys = nil
 	}
 	p.Y.Tick.Marker = plot.TickerFunc(countTicks)
-	if digits := len(Amount(math.Round(slices.Max(top)))); axis.days == nil && len(periods)*max(digits, 2)*5/4 <= lettersAcross {
-		for i, n := range top {
-			if n > 0 {
-				p.write(plotter.XY{X: (axis.edges[i] + axis.edges[i+1]) / 2}, Amount(math.Round(n)), text.XCenter, vg.Point{Y: 9})
-			}
+	if axis.days == nil {
+		p.writeTotals(axis, top)
+	}
+}
+
+// writeTotals writes each step's number at its foot, unless most steps are too narrow for that.
+func (p panel) writeTotals(axis timeAxis, values []float64) {
+	const lettersAcross = 100
+	from, to := axis.ends()
+	var at plotter.XYs
+	var numbers []string
+	var covered float64
+	for step := range slices.Chunk(steps(axis, values), 2) {
+		if number, width := Amount(math.Round(step[0].Y)), step[1].X-step[0].X; width/(to-from)*lettersAcross >= float64(len(number))+0.3 {
+			at, numbers, covered = append(at, plotter.XY{X: step[0].X + width/2}), append(numbers, number), covered+width
+		}
+	}
+	for i, number := range numbers {
+		if covered > 0.7*(to-from) {
+			p.write(at[i], number, text.XCenter, vg.Point{Y: 9})
 		}
 	}
 }
@@ -195,17 +210,17 @@ func (t Timeline) levelPanel(periods []Period, axis timeAxis, lowest float64) pa
 			}
 		}
 		if flush(); known && len(t.Lines) > 1 {
-			p.keys = slices.Insert(p.keys, 0, swatch{t.Lines[line], ink.shade(1), 2})
+			p.keys = slices.Insert(p.keys, 0, swatch{t.Lines[line], ink.shade(1), 2, nil})
 		}
 	}
 	from, to := axis.ends()
 	for i, target := range []float64{t.Target, t.PeriodTarget} {
 		if target > 0 {
 			p.rule(from, target, to, target)
-			p.keys = append(p.keys, swatch{name: []string{"dashed: day's target ", "dashed: period target "}[i] + output.Percent(target)})
+			p.keys = append(p.keys, swatch{name: []string{"day's target ", "period target "}[i] + output.Percent(target), ink: color.Gray{Y: 0x40}, height: 1, dashes: []vg.Length{4, 3}})
 		}
 	}
-	low := max(0, math.Floor(10*lowest-0.3)/10)
+	low := max(0, math.Floor(10*lowest-0.1)/10)
 	p.Y.Tick.Marker = plot.TickerFunc(func(low, _ float64) []plot.Tick { return percentTicks(low-1e-9, 1) })
 	return p.finish(axis, low, 1+(1-low)/25)
 }
@@ -242,7 +257,7 @@ func shiftPanel(bars []shiftBar, axis timeAxis) panel {
 		labels = append(labels, b.label)
 	}
 	p.rows(labels, 20)
-	p.height -= 18 // it has no axis label
+	p.height, p.Y.Padding = p.height-12, 18 // it has no axis label
 	return p.finish(axis, p.Y.Min, p.Y.Max)
 }
 
@@ -251,24 +266,20 @@ func (p panel) heading(c *draw.Canvas) vg.Length {
 	style := lettered(text.Style{YAlign: text.YCenter, Handler: p.TextHandler})
 	title := style
 	title.Font.Size, title.Color = 14, color.Black
-	x, y := title.Width(p.title)+24, vg.Length(keyHeight/2)
+	x, y := wider*title.Width(p.title)+16, vg.Length(keyHeight/2)
 	if c != nil {
 		c.FillText(title, vg.Point{X: c.Min.X, Y: c.Max.Y - y}, p.title)
 	}
 	for _, k := range p.keys {
-		name, mark := shorten(k.name, 2*mostLabel), vg.Length(0)
-		if k.ink != nil {
-			mark = 21
-		}
-		width := mark + style.Width(name) + 16
+		const mark = 22
+		name := shorten(k.name, 2*mostLabel)
+		width := mark + wider*style.Width(name) + 12
 		if x+width > panelWidth {
 			x, y = 0, y+keyHeight
 		}
 		if c != nil {
 			at := vg.Point{X: c.Min.X + x, Y: c.Max.Y - y}
-			if k.ink != nil {
-				c.StrokeLine2(draw.LineStyle{Color: k.ink, Width: k.height}, at.X, at.Y-1, at.X+16, at.Y-1)
-			}
+			c.StrokeLine2(draw.LineStyle{Color: k.ink, Width: k.height, Dashes: k.dashes}, at.X, at.Y-1, at.X+18, at.Y-1)
 			c.FillText(style, at.Add(vg.Point{X: mark}), name)
 		}
 		x += width

@@ -63,9 +63,8 @@ type Span struct{ Start, End float64 }
 
 // after returns when the span first starts from a time on, and when it then ends.
 func (s Span) after(from float64) (start, end float64) {
-	wrap := func(x float64) float64 { return math.Mod(math.Mod(x, fullDay)+fullDay, fullDay) }
-	start = from + wrap(s.Start-from)
-	return start, start + fullDay - wrap(s.Start-s.End)
+	start = from + timeOfDay(s.Start-from)
+	return start, start + fullDay - timeOfDay(s.Start-s.End)
 }
 
 // AddTimeline draws the days end to end if there are several, and then up to so many of them one by one.
@@ -79,7 +78,7 @@ func (p *Page) AddTimeline(t Timeline, singleDays int) {
 	}
 	scale := t.scale()
 	if len(days) == 1 {
-		add("Through the day", t.caption(true), t.dayPanels(days, 0, scale))
+		add("Through the day", t.caption(true), t.dayPanels(days[0], scale))
 		return
 	}
 	shown := slices.Concat(days[:min(len(days), MostDays)]...)
@@ -93,7 +92,7 @@ func (p *Page) AddTimeline(t Timeline, singleDays int) {
 			caption = "All days are drawn to one scale. " + t.caption(true)
 		}
 		if len(day) > 0 {
-			add(day[0].Day, caption, t.dayPanels(days, d, scale))
+			add(day[0].Day, caption, t.dayPanels(day, scale))
 		}
 	}
 }
@@ -122,15 +121,18 @@ func (p Period) isClosed() bool {
 	return !slices.ContainsFunc(p.Totals, func(t Total) bool { return t.Calls > 0 || t.Agents > 0 })
 }
 
-func (t Timeline) caption(withShifts bool) string {
+func (t Timeline) caption(oneDay bool) string {
 	var parts []string
+	if oneDay && max(len(t.Queues), len(t.Groups)) > 1 {
+		parts = append(parts, "The numbers on the steps are totals.")
+	}
 	if t.Queues != nil {
 		parts = append(parts, "A period's service level is that of the calls that arrive in it, and the band is its "+output.Percent(t.Level)+" interval.")
 	}
 	if t.Target > 0 && t.PeriodTarget == 0 {
 		parts = append(parts, "The target is for a whole day, so single periods may fall below it.")
 	}
-	if withShifts && slices.ContainsFunc(t.Shifts, func(s Shift) bool { return len(s.Breaks) > 0 }) {
+	if oneDay && slices.ContainsFunc(t.Shifts, func(s Shift) bool { return len(s.Breaks) > 0 }) {
 		parts = append(parts, "The pale part of a shift is its break.")
 	}
 	return strings.Join(parts, " ")
@@ -141,7 +143,7 @@ type scale struct{ calls, agents, level float64 }
 
 func (t Timeline) scale() scale {
 	s := scale{level: 1}
-	levels := []float64{}
+	var levels []float64
 	for _, target := range []float64{t.Target, t.PeriodTarget} {
 		if target > 0 {
 			levels = append(levels, target)
@@ -155,8 +157,10 @@ func (t Timeline) scale() scale {
 			if total.Agents > s.agents {
 				s.agents = total.Agents
 			}
-			if finite(total.ServiceLevel.Estimate) {
-				levels = append(levels, total.ServiceLevel.Estimate)
+			if v := total.ServiceLevel; finite(v.Low) {
+				levels = append(levels, v.Low)
+			} else if finite(v.Estimate) {
+				levels = append(levels, v.Estimate)
 			}
 		}
 	}
@@ -173,31 +177,37 @@ type timeAxis struct {
 
 func (a timeAxis) ends() (from, to float64) { return a.edges[0], a.edges[len(a.edges)-1] }
 
-// clockAxis marks round times of day.
 func clockAxis(day []Period) (a timeAxis) {
-	const mostTicks = 16
 	for _, p := range day {
 		a.edges = append(a.edges, p.Start)
 	}
 	last := day[len(day)-1]
 	a.edges = append(a.edges, last.Start+last.Length)
-	from, to := a.ends()
-	step := fullDay * math.Ceil(roundStep(2*(to-from)/mostTicks/fullDay))
+	a.ticks = clockTicks(a.edges[0], last.Start+last.Length, min(last.Length, hour), 16)
+	return a
+}
+
+// clockTicks marks up to so many round times of day, no closer than given. They
+// count on past 24:00 only over more than a day.
+func clockTicks(from, to, closest, most float64) (ticks []plot.Tick) {
+	step := fullDay * math.Ceil(roundStep(2*(to-from)/most/fullDay))
 	for _, minutes := range []float64{720, 360, 180, 120, 60, 30, 15, 5, 1} {
-		if (to-from)/(60*minutes) <= mostTicks && 60*minutes >= min(last.Length, hour) {
+		if (to-from)/(60*minutes) <= most && 60*minutes >= closest {
 			step = 60 * minutes
 		}
 	}
-	for i, first := 0.0, math.Ceil(from/step); i <= mostTicks && (first+i)*step <= to; i++ {
+	for i, first := 0.0, math.Ceil(from/step); i <= most && (first+i)*step <= to; i++ {
 		at := (first + i) * step
 		tick := plot.Tick{Value: at, Label: clock(at)}
-		if to-from <= fullDay && at > fullDay {
-			tick.Label = clock(math.Mod(at, fullDay))
+		if at < 0 || to-from <= fullDay && at > fullDay {
+			tick.Label = clock(timeOfDay(at))
 		}
-		a.ticks = append(a.ticks, tick)
+		ticks = append(ticks, tick)
 	}
-	return a
+	return ticks
 }
+
+func timeOfDay(seconds float64) float64 { return math.Mod(math.Mod(seconds, fullDay)+fullDay, fullDay) }
 
 func clock(seconds float64) string {
 	return fmt.Sprintf("%02.0f:%02.0f", math.Floor(seconds/hour), math.Floor(math.Mod(seconds, hour)/60))
