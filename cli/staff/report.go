@@ -29,7 +29,13 @@ const (
 func reportOf(cmd *cobra.Command, path string, found answer, s setting) report.Page {
 	p := found.page()
 	p.Title, p.Subtitle, p.Program, p.Version = "Staffing plan", "for the built-in example", s.program, cmd.Root().Version
-	p.Notes, p.Warnings = slices.Concat(p.Notes, s.notes), slices.Concat(p.Warnings, s.warnings)
+	warnings := slices.Concat(p.Warnings, s.warnings)
+	p.Notes, p.Warnings = slices.Concat(p.Notes, s.notes), nil
+	for _, warning := range warnings {
+		if !slices.Contains(p.Warnings, warning) {
+			p.Warnings = append(p.Warnings, warning)
+		}
+	}
 	if p.Command = strings.Fields(cmd.CommandPath()); path != "" {
 		p.Subtitle = "for " + filepath.Base(path)
 		if strings.HasPrefix(path, "-") {

@@ -66,7 +66,7 @@ func (p *Page) arrangeCentre(s output.Study) {
 	if !ok {
 		return
 	}
-	others := slices.DeleteFunc(p.Figures, func(f figure) bool { return strings.HasPrefix(f.ID, "series-") })
+	others := slices.DeleteFunc(p.Figures, func(f figure) bool { return strings.HasPrefix(f.ID, "series-") && !c.isAimByPeriod(f) })
 	p.Figures = nil
 	p.AddTimeline(t, 7)
 	p.Figures, p.Details = append(p.Figures, others...), c.periodSections(t)
@@ -76,8 +76,13 @@ func (p *Page) arrangeCentre(s output.Study) {
 	}
 	p.Tiles = c.tiles(t, 0)
 	if level := c.of(0, "service_level"); s.Metric == "service_level" && finite(level.Estimate) {
-		p.Answer = slices.Insert(slices.Clone(p.Answer), 0, fmt.Sprintf("About %s of calls are %s.", Share(level.Estimate, 0), c.inTime()))
+		p.Answer = slices.Insert(slices.Clone(p.Answer), 0, fmt.Sprintf("About %s of calls are %s.", Share(level.Estimate, 1), c.inTime()))
 	}
+}
+
+// isAimByPeriod reports whether a figure breaks down the study's metric, where the timeline does not.
+func (c centre) isAimByPeriod(f figure) bool {
+	return c.Metric != "service_level" && f.Title == c.Metric+" by period"
 }
 
 func readCentre(s output.Study) centre {

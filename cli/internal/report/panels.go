@@ -20,6 +20,7 @@ const (
 	panelWidth = 920
 	keyHeight  = 20
 	wider      = 1.14 // a reader's typeface may be, than the one that is measured
+	headroom   = 1.2  // for a number above the highest step
 	mostLayers = 2 * mostColours
 	mostShifts = 60
 )
@@ -76,13 +77,13 @@ func (t Timeline) panels(periods []Period, axis timeAxis, s scale) []panel {
 	}
 	agents := newPanel("Agents on duty", axis, 135)
 	t.drawCounts(&agents, periods, axis, t.Groups, func(p Period) []float64 { return p.Agents }, func(t Total) float64 { return t.Agents })
-	panels := []panel{agents.finish(axis, 0, 1.08*max(s.agents, 1))}
+	panels := []panel{agents.finish(axis, 0, headroom*max(s.agents, 1))}
 	if t.Queues == nil {
 		return panels
 	}
 	calls := newPanel("Calls in each "+lengthName(periods[0].Length), axis, 115)
 	t.drawCounts(&calls, periods, axis, t.Queues, func(p Period) []float64 { return p.Calls }, func(t Total) float64 { return t.Calls })
-	return []panel{calls.finish(axis, 0, 1.08*max(s.calls, 1)), panels[0], t.levelPanel(periods, axis, s.level)}
+	return []panel{calls.finish(axis, 0, headroom*max(s.calls, 1)), panels[0], t.levelPanel(periods, axis, s.level)}
 }
 
 func lengthName(seconds float64) string {
@@ -153,12 +154,12 @@ func (t Timeline) drawCounts(p *panel, periods []Period, axis timeAxis, names []
 	}
 	p.Y.Tick.Marker = plot.TickerFunc(countTicks)
 	if axis.days == nil {
-		p.writeTotals(axis, top)
+		p.writeTotals(axis, top, len(names) > 1)
 	}
 }
 
-// writeTotals writes each step's number at its foot, unless most steps are too narrow for that.
-func (p panel) writeTotals(axis timeAxis, values []float64) {
+// writeTotals writes each step's number at its foot, or above it if it has parts, unless most steps are too narrow.
+func (p panel) writeTotals(axis timeAxis, values []float64, above bool) {
 	const lettersAcross = 100
 	from, to := axis.ends()
 	var at plotter.XYs
@@ -166,7 +167,11 @@ func (p panel) writeTotals(axis timeAxis, values []float64) {
 	var covered float64
 	for step := range slices.Chunk(steps(axis, values), 2) {
 		if number, width := Amount(math.Round(step[0].Y)), step[1].X-step[0].X; width/(to-from)*lettersAcross >= float64(len(number))+0.3 {
-			at, numbers, covered = append(at, plotter.XY{X: step[0].X + width/2}), append(numbers, number), covered+width
+			point := plotter.XY{X: step[0].X + width/2}
+			if above {
+				point.Y = step[0].Y
+			}
+			at, numbers, covered = append(at, point), append(numbers, number), covered+width
 		}
 	}
 	for i, number := range numbers {

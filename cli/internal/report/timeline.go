@@ -123,9 +123,6 @@ func (p Period) isClosed() bool {
 
 func (t Timeline) caption(oneDay bool) string {
 	var parts []string
-	if oneDay && max(len(t.Queues), len(t.Groups)) > 1 {
-		parts = append(parts, "The numbers on the steps are totals.")
-	}
 	if t.Queues != nil {
 		parts = append(parts, "A period's service level is that of the calls that arrive in it, and the band is its "+output.Percent(t.Level)+" interval.")
 	}
