@@ -21,7 +21,7 @@ func StudentCritical(df, level float64) float64 {
 	switch {
 	case !(df >= 1) || !inUnit(level):
 		return math.NaN()
-	case df >= largeDF:
+	case df >= largeDF || df >= 300 && level <= 0.96: // a usual level is as exact sooner
 		// Fisher's expansion in 1/df (Abramowitz and Stegun 26.7.5).
 		z := -mathext.NormalQuantile((1 - level) / 2)
 		s := z * z

@@ -82,16 +82,19 @@ func TestBatchesGiveTheBitsOfSingleRuns(t *testing.T) {
 				Model: as(longest(2)), Versus: []model.Model{as(longest(3))}, Plugins: plugins, Reps: 5001, Seed: 1, Workers: workers,
 			}
 		}
-		want, watched := estimates(t, study(one.plain, 1)), study(one.batched, 2)
-		seen := 0
-		watched.OnRunLimit, watched.OnRun = 1500, func(experiment.Sample) error { seen++; return nil }
+		var single, seen []experiment.Sample
+		watch := func(s experiment.Study, into *[]experiment.Sample) experiment.Study {
+			s.OnRunLimit, s.OnRun = 1500, func(run experiment.Sample) error { *into = append(*into, run); return nil }
+			return s
+		}
+		want, watched := estimates(t, watch(study(one.plain, 1), &single)), watch(study(one.batched, 2), &seen)
 		for _, s := range []experiment.Study{study(one.batched, 1), study(one.batched, 3), watched} {
 			if got := estimates(t, s); got != want {
 				t.Errorf("%s on %d workers:\n got %s\nwant %s", name, s.Workers, got, want)
 			}
 		}
-		if seen != 2*1500 {
-			t.Errorf("%s: saw %d runs of two scenarios, want 1,500 of each", name, seen)
+		if len(seen) != 2*1500 || fmt.Sprint(seen) != fmt.Sprint(single) {
+			t.Errorf("%s: saw %d runs of two scenarios, want the 1,500 of each that single runs give", name, len(seen))
 		}
 	}
 }

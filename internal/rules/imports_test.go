@@ -91,7 +91,7 @@ func TestImportsRunOneWay(t *testing.T) {
 var layers = map[string]string{
 	"frames":  "",
 	"part":    "stats internal/vec frames",
-	"infer":   "stats part",
+	"infer":   "stats internal/tail part",
 	"plan":    "dist randstream model part",
 	"run":     "randstream model internal/vec internal/batch part plan infer",
 	"risk":    "dist randstream model part plan",

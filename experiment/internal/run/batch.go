@@ -1,12 +1,14 @@
 package run
 
 import (
+	"slices"
+
 	"github.com/desrun/desrun/internal/batch"
 	"github.com/desrun/desrun/internal/vec"
 )
 
 // A batcher fills rows from whole batches of runs, with the bits that fillRow
-// gives. It serves where no plugin or caller needs to see single runs.
+// gives. It serves where no plugin needs to see single runs.
 type batcher struct {
 	*worker
 	models  []*batch.Model
@@ -46,6 +48,7 @@ func (b *batcher) fill(first int64, rows []float64) (ok bool) {
 		n := min(end, b.first+b.runs) - next
 		runs := b.byRun[(next-b.first)*width:][:n*width]
 		b.trackBatch(int(next-b.first), int(n))
+		b.keep(next, min(next+n, b.keepRuns))
 		if block == 1 {
 			vec.AddScaled(rows[(next-first)*width:][:n*width], runs, 1)
 		} else {
@@ -57,6 +60,18 @@ func (b *batcher) fill(first int64, rows []float64) (ok bool) {
 		vec.Divide(rows, rows, float64(block))
 	}
 	return true
+}
+
+// keep hands back some runs of the batch in hand.
+func (b *batcher) keep(first, end int64) {
+	width := int64(b.job.study.Width())
+	for number := first; number < end; number++ {
+		row := b.byRun[(number-b.first)*width:]
+		for i, m := range b.models[:b.job.plan.Visible] {
+			outputs := slices.Clone(row[b.job.bindings[i].outputs.First:][:m.Outputs])
+			b.out.runs = append(b.out.runs, Sample{Unit: number / b.job.study.Block, Run: number, Scenario: i, Weight: 1, Outputs: outputs})
+		}
+	}
 }
 
 // addToUnits adds runs to the rows of their units, the first of which has had some already.

@@ -136,11 +136,11 @@ func (w *worker) do(ctx context.Context, first, end int64) outcome {
 
 // fillInBatches computes all of w.rows, or returns false and leaves them zero.
 func (w *worker) fillInBatches(first int64) bool {
-	if w.batcher == nil || first*w.job.study.Block < w.keepRuns {
+	if w.batcher == nil {
 		return false
 	}
-	if !w.batcher.fill(first, w.rows) {
-		w.batcher = nil
+	if kept := len(w.out.runs); !w.batcher.fill(first, w.rows) {
+		w.batcher, w.out.runs = nil, w.out.runs[:kept]
 		clear(w.rows)
 		w.dropTracked()
 		return false
