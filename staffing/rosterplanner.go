@@ -110,7 +110,7 @@ func newRosterPlanner(m multiskill.Model, shifts []Shift, o Options) (*rosterPla
 		p.controls.Automatic = vr.Linear
 	}
 	p.options.Reps = cmp.Or(o.Reps, reps)
-	p.runs = searchDays{days: runs(searchCalls, max(8, 16/days), 5000), seed: o.Seed, workers: o.Workers}
+	p.runs = searchDays{days: runs(searchCalls, max(8, 16/days), min(5000, float64(p.options.Reps/2))), seed: o.Seed, workers: o.Workers}
 	p.search = roster.Search{Problem: p.Problem, Simulate: p.simulate, Random: rand.New(rand.NewPCG(o.Seed, 0))}
 	p.search.Floors = poolNeeds(p.model, p.pools, func(q erlang.Queue) float64 {
 		return max(1e-6, floorOf(q, m.Period, cmp.Or(o.Target, o.QueueTarget, defaultTarget), o.MaxOccupancy))
