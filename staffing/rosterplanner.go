@@ -99,6 +99,7 @@ func newRosterPlanner(m multiskill.Model, shifts []Shift, o Options) (*rosterPla
 		p.calls += p.callsIn(i) * p.model.Busyness.Mean()
 	}
 	days := float64(len(p.days))
+	p.model.SameBusyness = days > 1 // which narrows each day's interval, and so the margin that it needs
 	runs := func(calls, least, most float64) int64 { return int64(min(max(calls/p.calls, least), most)) }
 	reps, b := runs(confirmCalls, minReps, 100_000), p.model.Busyness
 	spread := (b.Quantile(0.84) - b.Quantile(0.16)) / 2 / b.Mean()
@@ -106,7 +107,7 @@ func newRosterPlanner(m multiskill.Model, shifts []Shift, o Options) (*rosterPla
 		reps = max(reps, runs(2*confirmCalls, 2*minReps/days, 1000))
 	}
 	// Unless one draw of the busyness sets the calls, the other controls follow the state, which takes longer than more runs.
-	if days > 1 || spread*spread*p.calls < 20*float64(len(m.Queues)) {
+	if spread*spread*p.calls < 20*float64(len(m.Queues)) {
 		p.controls.Automatic = vr.Linear
 	}
 	p.options.Reps = cmp.Or(o.Reps, reps)

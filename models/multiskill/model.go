@@ -22,6 +22,9 @@ type Model struct {
 	Threshold float64
 	// Busyness is drawn for each day, and multiplies all its calls; nil means 1.
 	Busyness dist.Dist
+	// SameBusyness gives all days of a run one draw. That leaves the means of each day as they are,
+	// and lets control variates estimate them far better, but the runs vary more than real weeks do.
+	SameBusyness bool
 	// Days names each 24 hours from Start, if the periods last longer; nil numbers them.
 	Days []string
 	// Opening is "empty" to start without calls, or "repeat" to start as the last periods leave the centre.
@@ -209,7 +212,7 @@ const (
 
 func (c *centre) streams() []randstream.Spec {
 	var streams []randstream.Spec
-	for _, day := range c.days {
+	for _, day := range c.busyDays() {
 		streams = append(streams, randstream.Spec{Name: dotted("busyness", day), Dist: c.Busyness, Draws: 1})
 	}
 	for _, q := range c.Queues {
@@ -220,6 +223,14 @@ func (c *centre) streams() []randstream.Spec {
 			randstream.Spec{Name: "patience." + q.Name})
 	}
 	return streams
+}
+
+// busyDays names the draws of the busyness.
+func (c *centre) busyDays() []string {
+	if c.SameBusyness {
+		return []string{""}
+	}
+	return c.days
 }
 
 // dotted appends a member's name, if there is one, to that of a series.

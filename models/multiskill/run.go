@@ -57,7 +57,7 @@ type simulator struct {
 func (c *centre) run(r *model.Run) error { return model.KeepFor(r, c, c.newSimulator).run(r) }
 
 func (c *centre) newSimulator() *simulator {
-	s := &simulator{centre: c, sim: des.New(), lines: make([]line, len(c.Queues)), busyness: make([]float64, len(c.days))}
+	s := &simulator{centre: c, sim: des.New(), lines: make([]line, len(c.Queues)), busyness: make([]float64, len(c.busyDays()))}
 	s.onArrival, s.onEnd, s.onOverflow, s.onSlot = s.arrive, s.endCall, s.serve, s.startSlot
 	for g, group := range c.Groups {
 		s.teams = append(s.teams, team{agents: des.NewResource(s.sim, group.Name, c.capacity[g][c.periodOf(0)])})
@@ -81,7 +81,7 @@ func (s *simulator) run(r *model.Run) error {
 		s.teams[g].counted = s.from
 	}
 	for q := range s.lines {
-		stream := func(kind int) *randstream.Stream { return r.Streams().At(len(s.days) + streamsPerQueue*q + kind) }
+		stream := func(kind int) *randstream.Stream { return r.Streams().At(len(s.busyness) + streamsPerQueue*q + kind) }
 		s.lines[q] = line{
 			Queue: &s.Queues[q], number: q, threshold: cmp.Or(s.Queues[q].Threshold, s.Threshold), calls: s.lines[q].calls[:0], slot: -1,
 			gaps: stream(arrivalStream), services: stream(serviceStream), patiences: stream(patienceStream),
@@ -140,7 +140,7 @@ func (s *simulator) expectCall(l *line) {
 		}
 		t, gap = l.end, gap-left
 		l.period, l.end = s.periodOf(l.slot), s.slotStart(l.slot+1)
-		l.rate = inPeriod(l.Calls, l.period) * s.busyness[s.dayOf(l.period)] / s.Period
+		l.rate = inPeriod(l.Calls, l.period) * inPeriod(s.busyness, s.dayOf(l.period)) / s.Period
 	}
 }
 

@@ -25,15 +25,16 @@ const (
 // as one number, and a distribution as a number.
 type (
 	centreFile struct {
-		Version   int         `toml:"version"`
-		Start     any         `toml:"start,omitempty"`
-		Period    float64     `toml:"period"`
-		Threshold *float64    `toml:"threshold"`
-		Busyness  any         `toml:"busyness,omitempty"`
-		Days      []string    `toml:"days,omitempty"`
-		Opening   string      `toml:"opening,omitempty"`
-		Queues    []queueFile `toml:"queue"`
-		Groups    []groupFile `toml:"group"`
+		Version      int         `toml:"version"`
+		Start        any         `toml:"start,omitempty"`
+		Period       float64     `toml:"period"`
+		Threshold    *float64    `toml:"threshold"`
+		Busyness     any         `toml:"busyness,omitempty"`
+		SameBusyness bool        `toml:"same_busyness,omitempty"`
+		Days         []string    `toml:"days,omitempty"`
+		Opening      string      `toml:"opening,omitempty"`
+		Queues       []queueFile `toml:"queue"`
+		Groups       []groupFile `toml:"group"`
 	}
 	queueFile struct {
 		Name         string    `toml:"name"`
@@ -57,7 +58,7 @@ type (
 	}
 )
 
-const fileKeys = "version start period threshold busyness days opening queue group name calls service period_factor patience balk groups overflow agents queues pick service_factor concurrency cost"
+const fileKeys = "version start period threshold busyness same_busyness days opening queue group name calls service period_factor patience balk groups overflow agents queues pick service_factor concurrency cost"
 
 // readTOML reads a centre, whose threshold is the one given unless the file has its own.
 func readTOML(src table.Source, threshold float64) (Model, error) {
@@ -112,7 +113,7 @@ func explainTOML(err error) error {
 
 func (f centreFile) model() (Model, error) {
 	var v values
-	m := Model{Period: f.Period, Threshold: *f.Threshold, Days: f.Days, Busyness: v.dist("busyness", f.Busyness), Opening: f.Opening}
+	m := Model{Period: f.Period, Threshold: *f.Threshold, Days: f.Days, SameBusyness: f.SameBusyness, Busyness: v.dist("busyness", f.Busyness), Opening: f.Opening}
 	if f.Start != nil {
 		v.note("start", m.setStart(fmt.Sprint(f.Start)))
 	}
@@ -200,6 +201,7 @@ func (v *values) positive(place string, x *float64) float64 {
 func (m Model) WriteTOML(w io.Writer) error {
 	m = m.Filled()
 	f := centreFile{Version: fileVersion, Start: clock(m.Start, false), Period: m.Period, Threshold: &m.Threshold, Busyness: fmt.Sprint(m.Busyness), Days: m.Days}
+	f.SameBusyness = m.SameBusyness
 	if m.Opening != openingAuto {
 		f.Opening = m.Opening
 	}
