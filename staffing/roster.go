@@ -1,9 +1,11 @@
 package staffing
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/desrun/desrun/internal/erlang"
@@ -40,7 +42,7 @@ type Roster struct {
 	// Model is the centre with the plan's agents.
 	Model multiskill.Model
 	// ConfirmSeed is the seed of the days on which it was measured. With it,
-	// Options.Reps and Controls, a study of Model gives the plan's figures again.
+	// Options.Reps and Controls, a study of Model gives the plan's overall figures again.
 	ConfirmSeed uint64
 	Controls    vr.Controls
 	// Notes say what was done, and Warnings what may make the answer wrong.
@@ -92,7 +94,7 @@ func Cover(ctx context.Context, m multiskill.Model, shifts []Shift, o Options) (
 	}
 	plan, bound, err := r.Cover(ctx, needs)
 	if errors.Is(err, cover.ErrInfeasible) {
-		return nil, fmt.Errorf("%w: the shifts' maxima allow too few people; raise a max, or add a shift", ErrUnreachable)
+		return nil, fmt.Errorf("%w: the shifts' maxima allow too few people %s; raise a max, or add a shift", ErrUnreachable, r.tooFewAt(needs))
 	}
 	if err != nil {
 		return nil, err
@@ -134,6 +136,24 @@ func newRosterer(m multiskill.Model, shifts []Shift, o Options) (*rosterer, erro
 		r.Rates = append(r.Rates, g.Cost)
 	}
 	return r, nil
+}
+
+// tooFewAt names the first period whose needs are beyond the maxima of its shifts, if one is by itself.
+func (r *rosterer) tooFewAt(needs roster.Needs) string {
+	room := make([]float64, r.Periods)
+	for _, s := range r.shifts {
+		for _, p := range s.Periods {
+			room[p] += cmp.Or(float64(s.Max), math.Inf(1))
+		}
+	}
+	for p, period := range r.periods {
+		for i, pool := range r.Pools {
+			if needs[p][i] > math.Floor(float64(room[p]*(1-r.Shrinkage))+1e-9)*slices.Max(pool) {
+				return "at " + period.Name
+			}
+		}
+	}
+	return "in some period"
 }
 
 // periodsIn counts m's periods. Its agents count only if nothing else gives a length.

@@ -123,7 +123,7 @@ func TestImpossibleRostersAreRefused(t *testing.T) {
 		"a,08:00,11:00,09:00,10:00,,,": `1 period with calls: "09:00"`,
 		"a,08:30,11:00,,,,,":           `1 period with calls: "08:00"`,
 		"a,12:00,20:00,,,,,":           "no shift covers a whole period",
-		"a,08:00,11:00,,,,2,":          "maxima allow too few",
+		"a,08:00,11:00,,,,2,":          "too few people for the work at 08:00",
 		"a,08:00,11:00,,,,,Sat":        "not named by weekday",
 	} {
 		_, err := staffing.RunRoster(t.Context(), m, shiftsOf(t, row), staffing.Options{})

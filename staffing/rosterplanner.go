@@ -181,7 +181,7 @@ func (p *rosterPlanner) start(ctx context.Context) (plan []int, isErlangC bool, 
 			return plan, share == 1, err
 		}
 	}
-	return nil, false, fmt.Errorf("%w: the shifts' maxima allow too few people for the work of some period; raise a max, or add a shift", ErrUnreachable)
+	return nil, false, fmt.Errorf("%w: the shifts' maxima allow too few people for the work %s; raise a max, or add a shift", ErrUnreachable, p.tooFewAt(p.search.Floors))
 }
 
 func (p *rosterPlanner) lowerBound(ctx context.Context) (float64, error) {
@@ -268,8 +268,15 @@ func (all intervals) of(metric string) stats.Interval {
 // measure simulates a plan on days that the search has not seen. It also returns what each target caps.
 func (p *rosterPlanner) measure(ctx context.Context, plan []int, seed uint64) (*Roster, []stats.Interval, error) {
 	o := p.options
+	spec, err := p.staffed(p.Agents(plan)).Spec()
+	if err != nil {
+		return nil, nil, err
+	}
+	for i, m := range spec.Metrics { // a detail gets no controls, and its wide interval would cost agents
+		spec.Metrics[i].Detail = m.Detail && !slices.ContainsFunc(p.targets, func(t target) bool { return t.metric == m.Name })
+	}
 	study, err := experiment.Run(ctx, experiment.Study{
-		Model: p.staffed(p.Agents(plan)), Plugins: []experiment.Plugin{p.controls},
+		Model: spec, Plugins: []experiment.Plugin{p.controls},
 		Reps: o.Reps, Seed: seed, Level: o.Level, Workers: o.Workers,
 	})
 	if err != nil {

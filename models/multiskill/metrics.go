@@ -147,7 +147,8 @@ func (c *centre) metrics() []model.Metric {
 	add("queue", queues, len(queues) > mostShown, serviceLevel, abandonRate)
 	add("group", groups, len(groups) > mostShown, occupancy)
 	add("queue", queues, true, shortWait, meanWait, asa, calls)
-	add("day", c.severalDays(), true, serviceLevel, abandonRate, meanWait, asa, calls)
+	add("day", c.severalDays(), len(c.days) > mostShown, serviceLevel)
+	add("day", c.severalDays(), true, abandonRate, meanWait, asa, calls)
 	add("period", c.periodNames(), true, serviceLevel, abandonRate, meanWait, occupancy, calls)
 	return metrics
 }
