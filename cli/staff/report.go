@@ -86,7 +86,7 @@ func (r result) commonPage() report.Page {
 // hoursToSchedule is the headline of a plan without shifts.
 func hoursToSchedule(p staffing.Plan) string {
 	if p.PaidHours > p.AgentHours {
-		return fmt.Sprintf("Schedule %s paid hours, for %s agent-hours after shrinkage", report.Amount(p.PaidHours), report.Amount(p.AgentHours))
+		return "Schedule " + report.Amount(p.PaidHours) + " paid hours"
 	}
 	return "Schedule " + report.Amount(p.AgentHours) + " agent-hours"
 }
@@ -99,7 +99,7 @@ func meets(p staffing.Plan, targets string) string {
 }
 
 func (r result) alternatives() string {
-	text := "Staffing each period alone by Erlang C takes " + report.Amount(r.ErlangC.AgentHours) + " agent-hours"
+	text := "Staffing each period alone by Erlang C takes " + report.Amount(r.ErlangC.PaidHours)
 	if !r.ErlangC.Meets {
 		text += ", and could not be confirmed to reach that"
 	}

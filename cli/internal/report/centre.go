@@ -71,7 +71,7 @@ func (p *Page) arrangeCentre(s output.Study) {
 	p.AddTimeline(t, 7)
 	p.Figures, p.Details = append(p.Figures, others...), c.periodSections(t)
 	if len(s.Scenarios) > 1 {
-		p.Lead = []Section{{Title: "In round numbers", Tables: []output.Table{c.comparison(t)}, Caption: "The intervals are under Estimates."}}
+		p.Lead = []Section{{Title: "In round numbers", Tables: []output.Table{c.comparison(t)}, Caption: "These are means of the runs, with sampling error: the intervals under Estimates tell which differences are clear."}}
 		return
 	}
 	p.Tiles = c.tiles(t, 0)
@@ -263,12 +263,21 @@ func (c centre) tiles(t Timeline, scenario int) []Tile {
 	return []Tile{
 		{Calls(of("calls")), "calls"},
 		{Amount(hours), "agent-hours"},
-		{Share(of("service_level"), 1), c.inTime()},
+		{shareWithError(c.of(scenario, "service_level")), c.inTime()},
 		{Share(of("abandon_rate"), 1), "abandoned"},
 		{Seconds(of("asa")), "speed of answer"},
 		{Share(of("occupancy"), 0), "occupancy"},
 		{weakest, "lowest service level"},
 	}
+}
+
+// shareWithError gives the longer side of the interval, unless it rounds to nothing.
+func shareWithError(v stats.Interval) string {
+	half := max(v.High-v.Estimate, v.Estimate-v.Low)
+	if !finite(half) || half < 0.0005 {
+		return Share(v.Estimate, 1)
+	}
+	return strings.TrimSuffix(Share(v.Estimate, 1), "%") + " ± " + Share(half, 1)
 }
 
 func (c centre) comparison(t Timeline) output.Table {

@@ -76,13 +76,13 @@ func (t Timeline) panels(periods []Period, axis timeAxis, s scale) []panel {
 		return nil
 	}
 	agents := newPanel("Agents on duty", axis, 135)
-	t.drawCounts(&agents, periods, axis, t.Groups, func(p Period) []float64 { return p.Agents }, func(t Total) float64 { return t.Agents })
+	t.drawCounts(&agents, periods, axis, s.agents, t.Groups, func(p Period) []float64 { return p.Agents }, func(t Total) float64 { return t.Agents })
 	panels := []panel{agents.finish(axis, 0, headroom*max(s.agents, 1))}
 	if t.Queues == nil {
 		return panels
 	}
 	calls := newPanel("Calls in each "+lengthName(periods[0].Length), axis, 115)
-	t.drawCounts(&calls, periods, axis, t.Queues, func(p Period) []float64 { return p.Calls }, func(t Total) float64 { return t.Calls })
+	t.drawCounts(&calls, periods, axis, s.calls, t.Queues, func(p Period) []float64 { return p.Calls }, func(t Total) float64 { return t.Calls })
 	return []panel{calls.finish(axis, 0, headroom*max(s.calls, 1)), panels[0], t.levelPanel(periods, axis, s.level)}
 }
 
@@ -118,7 +118,7 @@ func steps(axis timeAxis, values []float64) (points plotter.XYs) {
 }
 
 // drawCounts stacks the parts, and draws the other lines over them where they differ.
-func (t Timeline) drawCounts(p *panel, periods []Period, axis timeAxis, names []string, parts func(Period) []float64, total func(Total) float64) {
+func (t Timeline) drawCounts(p *panel, periods []Period, axis timeAxis, most float64, names []string, parts func(Period) []float64, total func(Total) float64) {
 	top := make([]float64, len(periods))
 	for layer, name := range names[:min(len(names), mostLayers)] {
 		below, last := steps(axis, top), layer+1
@@ -149,17 +149,25 @@ func (t Timeline) drawCounts(p *panel, periods []Period, axis timeAxis, names []
 			p.keys = append(p.keys, swatch{t.Lines[line], t.ink(line).shade(1), 2, nil})
 		}
 	}
+	// A total at the foot of a stack would read as its lowest part, and one on a step may be crossed by a line.
+	place := func(float64) float64 { return 0 }
+	if len(names) > 1 {
+		place = func(total float64) float64 { return total }
+	}
+	if len(names) > 1 && len(p.keys) > min(len(names), mostLayers) {
+		place = func(float64) float64 { return most }
+	}
 	if len(p.keys) == 1 {
 		p.keys = nil
 	}
 	p.Y.Tick.Marker = plot.TickerFunc(countTicks)
 	if axis.days == nil {
-		p.writeTotals(axis, top, len(names) > 1)
+		p.writeTotals(axis, top, place)
 	}
 }
 
-// writeTotals writes each step's number at its foot, or above it if it has parts, unless most steps are too narrow.
-func (p panel) writeTotals(axis timeAxis, values []float64, above bool) {
+// writeTotals writes each step's number just above the height that place gives it, unless most steps are too narrow.
+func (p panel) writeTotals(axis timeAxis, values []float64, place func(float64) float64) {
 	const lettersAcross = 100
 	from, to := axis.ends()
 	var at plotter.XYs
@@ -167,10 +175,7 @@ func (p panel) writeTotals(axis timeAxis, values []float64, above bool) {
 	var covered float64
 	for step := range slices.Chunk(steps(axis, values), 2) {
 		if number, width := Amount(math.Round(step[0].Y)), step[1].X-step[0].X; width/(to-from)*lettersAcross >= float64(len(number))+0.3 {
-			point := plotter.XY{X: step[0].X + width/2}
-			if above {
-				point.Y = step[0].Y
-			}
+			point := plotter.XY{X: step[0].X + width/2, Y: place(step[0].Y)}
 			at, numbers, covered = append(at, point), append(numbers, number), covered+width
 		}
 	}

@@ -123,6 +123,9 @@ func (p Period) isClosed() bool {
 
 func (t Timeline) caption(oneDay bool) string {
 	var parts []string
+	if t.scenarios {
+		parts = append(parts, "Calls are the mean of the runs.")
+	}
 	if t.Queues != nil {
 		parts = append(parts, "A period's service level is that of the calls that arrive in it, and the band is its "+output.Percent(t.Level)+" interval.")
 	}
