@@ -70,7 +70,7 @@ func (r result) commonPage() report.Page {
 			tiles = append(tiles, report.Tile{Value: value, Label: label})
 		}
 	}
-	add(p.PaidHours > p.AgentHours, report.Amount(p.PaidHours), "paid hours")
+	add(p.PaidHours > p.AgentHours, report.Amount(p.PaidHours), "hours before shrinkage")
 	add(true, strconv.Itoa(p.PeakHeadCount), "people at the peak")
 	add(true, report.Share(p.ServiceLevel.Estimate, 1), "service level")
 	add(p.AbandonRate.Estimate > 0, report.Share(p.AbandonRate.Estimate, 1), "abandoned")
@@ -99,7 +99,7 @@ func meets(p staffing.Plan, targets string) string {
 }
 
 func (r result) alternatives() string {
-	text := "Staffing each period alone by Erlang C takes " + report.Amount(r.ErlangC.PaidHours)
+	text := "Staffing each period alone by Erlang C takes " + report.Amount(r.ErlangC.PaidHours) + " hours"
 	if !r.ErlangC.Meets {
 		text += ", and could not be confirmed to reach that"
 	}

@@ -154,20 +154,21 @@ func (t Timeline) drawCounts(p *panel, periods []Period, axis timeAxis, most flo
 	if len(names) > 1 {
 		place = func(total float64) float64 { return total }
 	}
-	if len(names) > 1 && len(p.keys) > min(len(names), mostLayers) {
+	onTop := len(names) > 1 && len(p.keys) > min(len(names), mostLayers)
+	if onTop {
 		place = func(float64) float64 { return most }
 	}
 	if len(p.keys) == 1 {
 		p.keys = nil
 	}
 	p.Y.Tick.Marker = plot.TickerFunc(countTicks)
-	if axis.days == nil {
-		p.writeTotals(axis, top, place)
+	if axis.days == nil && p.writeTotals(axis, top, place) && onTop {
+		p.title += " (totals on top)"
 	}
 }
 
 // writeTotals writes each step's number just above the height that place gives it, unless most steps are too narrow.
-func (p panel) writeTotals(axis timeAxis, values []float64, place func(float64) float64) {
+func (p panel) writeTotals(axis timeAxis, values []float64, place func(float64) float64) (written bool) {
 	const lettersAcross = 100
 	from, to := axis.ends()
 	var at plotter.XYs
@@ -179,11 +180,13 @@ func (p panel) writeTotals(axis timeAxis, values []float64, place func(float64) 
 			at, numbers, covered = append(at, point), append(numbers, number), covered+width
 		}
 	}
-	for i, number := range numbers {
-		if covered > 0.7*(to-from) {
-			p.write(at[i], number, text.XCenter, vg.Point{Y: 9})
-		}
+	if covered < 0.7*(to-from) {
+		return false
 	}
+	for i, number := range numbers {
+		p.write(at[i], number, text.XCenter, vg.Point{Y: 9})
+	}
+	return true
 }
 
 // countTicks marks a few whole numbers from 0.
