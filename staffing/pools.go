@@ -38,7 +38,7 @@ func poolsOf(m multiskill.Model) []pool {
 		add([]int{q})
 		all = append(all, q)
 	}
-	for i := 0; i < len(pools); i++ {
+	for i := 0; i < len(pools) && len(pools) < len(all)+most; i++ { // pools grows meanwhile
 		for q := range m.Queues {
 			linked := false
 			for g, weight := range pools[q].weights {

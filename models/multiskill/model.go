@@ -31,11 +31,11 @@ type Model struct {
 	// With "auto" or "", it repeats if the periods are whole days, and the first and last have calls.
 	Opening string
 
-	origin origin
-	logReader
+	origin    origin
+	logReader //nolint:unused // its method is found by a type assertion
 }
 
-type logReader = planfile.LogReader
+type logReader = planfile.LogReader //nolint:unused // see Model
 
 const (
 	openingAuto   = "auto"
