@@ -9,9 +9,11 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/desrun/desrun/experiment"
 	"github.com/desrun/desrun/internal/erlang"
+	"github.com/desrun/desrun/internal/table"
 	"github.com/desrun/desrun/internal/textutil"
 	"github.com/desrun/desrun/models/multiskill"
 	"github.com/desrun/desrun/staffing/internal/cover"
@@ -60,7 +62,7 @@ func RunRoster(ctx context.Context, m multiskill.Model, shifts []Shift, o Option
 		result.ErlangC = erlangC
 	}
 	result.LowerBound = bound
-	result.Notes, result.Warnings = p.notes, slices.Concat(p.warnings, p.weakParts(result), result.Plan.warnings)
+	result.Notes, result.Warnings = p.notes, table.Distinct(slices.Concat(p.warnings, p.weakParts(result), result.Plan.warnings))
 	return result, nil
 }
 
@@ -287,7 +289,9 @@ func (p *rosterPlanner) measure(ctx context.Context, plan []int, seed uint64) (*
 		measured[e.Metric] = e.Interval
 	}
 	result := p.describe(plan, measured)
-	result.ConfirmSeed, result.Controls, result.Plan.warnings, result.Plan.Meets = seed, p.controls, study.Warnings, true
+	// A group without people has no occupancy, which is no fault.
+	warnings := slices.DeleteFunc(study.Warnings, func(w string) bool { return strings.HasPrefix(w, "occupancy.") && strings.Contains(w, "no estimate") })
+	result.ConfirmSeed, result.Controls, result.Plan.warnings, result.Plan.Meets = seed, p.controls, warnings, true
 	var shares []stats.Interval
 	for k, t := range p.targets {
 		share := measured.of(t.metric)

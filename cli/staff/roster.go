@@ -101,7 +101,7 @@ func (c *command) tableSettings(cmd *cobra.Command, src table.Source) (staffing.
 		return staffing.Options{}, nil, err
 	}
 	pooled := "pooled=yes"
-	if c.eachQueue || c.queueTarget.Value > 0 {
+	if groups, _ := takeChoice(c.set, "groups"); groups != "" || c.eachQueue || c.queueTarget.Value > 0 {
 		pooled = "pooled=no"
 	}
 	o, err := c.optionsFor(cmd, days[0].Pooled)

@@ -29,11 +29,15 @@ func (m *Model) loadGroups(file model.File) error {
 		return t.Errorf("%d groups are over the limit of %d; join those with the same skills", len(t.Rows), maxParts)
 	}
 	queues, _ := m.partNames()
+	before := m.Groups
 	m.Groups = nil
 	for _, row := range t.Rows {
 		g, err := readGroup(t, row, queues)
 		if err != nil {
 			return err
+		}
+		if g.Concurrency == 0 { // the least that the plan gave its queues
+			g.Concurrency = concurrencyOf(before, g.Queues)
 		}
 		m.Groups = append(m.Groups, g)
 	}
@@ -42,6 +46,15 @@ func (m *Model) loadGroups(file model.File) error {
 	}
 	m.origin.groups, m.origin.groupNotes, m.origin.groupWarnings = file, nil, t.Warnings()
 	return nil
+}
+
+func concurrencyOf(groups []Group, queues []string) (least float64) {
+	for _, g := range groups {
+		if c := max(1, g.Concurrency); (least == 0 || c < least) && slices.ContainsFunc(g.Queues, func(q string) bool { return slices.Contains(queues, q) }) {
+			least = c
+		}
+	}
+	return least
 }
 
 func readGroup(t *table.Table, row table.Row, queues []string) (g Group, err error) {

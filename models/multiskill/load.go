@@ -120,7 +120,9 @@ func (o origin) read() (Model, error) {
 		if d.Name != "" {
 			m.Days = append(m.Days, d.Name)
 		}
-		o.notes, o.warnings = table.Distinct(slices.Concat(o.notes, d.Pooled.Notes)), table.Distinct(slices.Concat(o.warnings, d.Pooled.Warnings))
+		for _, q := range d.Queues {
+			o.notes, o.warnings = addRemarks(o.notes, q.Queue, q.Notes, d.Pooled.Notes), addRemarks(o.warnings, q.Queue, q.Warnings, d.Pooled.Warnings)
+		}
 	}
 	everyone := Group{Name: unnamed, Oldest: true, Concurrency: pooled.Concurrency}
 	for q := range days[0].Queues {
@@ -143,6 +145,17 @@ func (o origin) read() (Model, error) {
 	o.missed, o.noAHT = pooled.Missed, pooled.AHT == nil
 	m.origin = o
 	return m, nil
+}
+
+// addRemarks adds a queue's notes or warnings, with its name on those that are not about the whole file.
+func addRemarks(all []string, queue string, own, whole []string) []string {
+	for _, text := range own {
+		if !slices.Contains(whole, text) {
+			text = queue + ": " + text
+		}
+		all = append(all, text)
+	}
+	return table.Distinct(all)
 }
 
 // busiest returns the plan with the most calls, whose settings stand for all days.
