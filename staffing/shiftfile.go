@@ -37,6 +37,9 @@ func ReadShifts(file model.File) (shifts []Shift, warnings []string, err error) 
 		if slices.ContainsFunc(shifts, func(other Shift) bool { return other.Name == s.Name }) {
 			return nil, nil, cmp.Or(t.Column("name"), t.Column("start")).Errorf(row, "two shifts are named %s; rename one", textutil.Quote(s.Name))
 		}
+		if c := t.Column("cost"); allowed && s.Cost == 0 && c != nil && !c.IsEmpty() {
+			t.Warnf("shift %s has no cost though others do, so it costs its hours", textutil.Quote(s.Name))
+		}
 		if allowed {
 			shifts = append(shifts, s)
 		}

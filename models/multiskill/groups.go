@@ -58,7 +58,9 @@ func concurrencyOf(groups []Group, queues []string) (least float64) {
 }
 
 func readGroup(t *table.Table, row table.Row, queues []string) (g Group, err error) {
-	g.Name = t.Column("name").Text(row)
+	if g.Name = t.Column("name").Text(row); g.Name == "" {
+		return g, t.Column("name").Errorf(row, "the group has no name; give it one")
+	}
 	skills := t.Column("queues")
 	names := strings.FieldsFunc(skills.Text(row), func(r rune) bool { return strings.ContainsRune(",;|+", r) })
 	position := func(name string) int {

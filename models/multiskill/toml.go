@@ -70,7 +70,7 @@ func readTOML(src table.Source, threshold float64) (Model, error) {
 	}
 	text, notes, err := src.Text()
 	if err != nil {
-		return Model{}, err
+		return Model{}, errors.New(strings.TrimPrefix(err.Error(), src.Label()+": ")) // the caller names the file
 	}
 	f := centreFile{Threshold: &threshold}
 	err = toml.NewDecoder(strings.NewReader(text)).DisallowUnknownFields().Decode(&f)

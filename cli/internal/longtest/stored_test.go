@@ -88,6 +88,7 @@ var format2 = []sample{
 	{"acv", "heat --acv --reps 100", "--reps 200"},
 	{"concordant", "queue --concordant --antithetic --vs service.mean=0.6 --reps 100", "--reps 200"},
 	{"view", "queue --resources --percentile wait:0.9 --reps 40", "--reps 80"},
+	{"warmup", "queue --warmup 10 --cv=thorough --reps 40", "--reps 80"},
 	{"precision", "sir --precision 0.001% --reps 600", "--reps 1200"},
 }
 
