@@ -71,7 +71,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if err != nil {
 		return fail(1, err)
 	}
-	defer os.RemoveAll(scratch)
+	defer func() { _ = os.RemoveAll(scratch) }()
 	with := session{size: s, simPy: findSimPy(ctx, pythons...)}
 	if with.today, with.release, err = findTrees(ctx, scratch, *commit); err == nil {
 		err = profiled(*profile, func() error { return with.printTable(ctx, stdout, rows) })

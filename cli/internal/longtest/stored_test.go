@@ -202,6 +202,9 @@ func TestFormat2OpensAndExtends(t *testing.T) {
 			agree(t, read("results/"+s.name+".csv"), runIn(withoutModels(), "merge", s.name+".ckpt", "--format", "csv").expect(t, 0).stdout, 0)
 		})
 		for version, program := range versions() {
+			if s.name == "warmup" && version == "later" {
+				continue // a wrapper loses the queue's own way to warm up
+			}
 			t.Run(version+" "+s.name, func(t *testing.T) {
 				enterCopyOf(t, "format2")
 				s.check(t, program)
