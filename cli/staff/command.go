@@ -88,7 +88,11 @@ type setting struct {
 
 // choosePlanner reads the input, and returns the planner that suits it.
 func (c *command) choosePlanner(cmd *cobra.Command, path string) (planner, error) {
-	if c.wantsRoster(path) {
+	wanted, err := exit.Promptly(cmd.Context(), func() (bool, error) { return c.wantsRoster(path), nil }) // the file may be a pipe that stalls
+	if err != nil {
+		return nil, err
+	}
+	if wanted {
 		return c.roster(cmd, path)
 	}
 	return c.singleQueue(cmd, path)

@@ -37,7 +37,7 @@ func (c *command) roster(cmd *cobra.Command, path string) (planner, error) {
 	var r rosterResult
 	var shifts []staffing.Shift
 	if c.shifts != "" {
-		src, err := c.input.Only(c.shifts)
+		src, err := exit.Promptly(cmd.Context(), func() (table.Source, error) { return c.input.Only(c.shifts) })
 		if err != nil {
 			return nil, err
 		}
