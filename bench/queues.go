@@ -38,7 +38,7 @@ func ownQueue(equip style, customers int) recipe {
 		Outputs: []model.Output{{Name: "mean_wait"}},
 		Run: func(r *model.Run) error {
 			s := model.Keep(r, open)
-			r.Attach(s.sim)
+			s.sim.Reset() // and not r.Attach, which the last release lacks
 			s.gaps, s.services, s.waited = r.Stream("gap"), r.Stream("service"), 0
 			s.start()
 			err := s.sim.Run()
