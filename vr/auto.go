@@ -166,7 +166,7 @@ func (s *search) find(ctx context.Context, usual []experiment.Plugin) (trial, er
 		return t
 	}
 	if len(s.start) > 0 || len(s.given) > 0 || len(s.plan.Study().Gradients) > 0 {
-		t := extend(best, math.Inf(1)) // these change the yardstick
+		t := extend(best, math.Inf(1)) // these change the baseline
 		best.factor, best.efficiency = max(t.factor, 1), max(t.efficiency, 1)
 	}
 	base, points := best, RQMC{Points: int(s.runs / trialUnits)}
