@@ -3,9 +3,9 @@ package callcenter
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/desrun/desrun/dist"
+	"github.com/desrun/desrun/models/internal/centres"
 )
 
 // Limits, well above real use.
@@ -14,12 +14,9 @@ const (
 	maxAgents      = 1_000_000
 	maxCalls       = 1e7 // expected in a day
 	maxCallsOnce   = 1e8 // expected in one day, given its busyness
-	maxSeconds     = 1e12
 	minPeriod      = 1e-6
 	maxConcurrency = 100
 	maxFactor      = 1e6
-	// A normal distribution is a fair model of a time while few of its draws are negative.
-	maxNegative = 0.01
 )
 
 // check reports the first parameter that is out of range.
@@ -34,19 +31,19 @@ func (m Model) check() error {
 		checkList("agents", m.Agents, m.periodCount(), maxAgents),
 		checkList("calls", m.Calls, m.periodCount(), maxCalls),
 		checkList("service_factor", m.ServiceFactor, m.periodCount(), maxFactor),
-		checkRange("period", m.Period, minPeriod, maxSeconds),
-		checkDist("service", m.Service),
-		checkRange("balk", m.Balk, 0, 1),
-		checkDist("busyness", m.Busyness),
-		checkRange("threshold", m.Threshold, 0, maxSeconds),
-		checkRange("start", m.Start, 0, maxSeconds),
-		checkRange("lead_in", m.LeadIn, 0, maxPeriods*m.Period),
-		checkRange("concurrency", m.Concurrency, 1, maxConcurrency),
-		checkRange("retry", m.Retry, 0, maxRetry),
-		checkDist("retry_delay", m.RetryDelay),
+		centres.CheckRange("period", m.Period, minPeriod, centres.MaxSeconds),
+		centres.CheckDist("service", m.Service),
+		centres.CheckRange("balk", m.Balk, 0, 1),
+		centres.CheckDist("busyness", m.Busyness),
+		centres.CheckRange("threshold", m.Threshold, 0, centres.MaxSeconds),
+		centres.CheckRange("start", m.Start, 0, centres.MaxSeconds),
+		centres.CheckRange("lead_in", m.LeadIn, 0, maxPeriods*m.Period),
+		centres.CheckRange("concurrency", m.Concurrency, 1, maxConcurrency),
+		centres.CheckRange("retry", m.Retry, 0, maxRetry),
+		centres.CheckDist("retry_delay", m.RetryDelay),
 	}
 	if m.Patience != nil {
-		checks = append(checks, checkDist("patience", m.Patience))
+		checks = append(checks, centres.CheckDist("patience", m.Patience))
 	}
 	for _, err := range checks {
 		if err != nil {
@@ -54,13 +51,6 @@ func (m Model) check() error {
 		}
 	}
 	return nil
-}
-
-func checkRange(name string, x, least, most float64) error {
-	if x >= least && x <= most {
-		return nil
-	}
-	return fmt.Errorf("%s must be from %g to %g, not %g", name, least, most, x)
 }
 
 func checkList[T int | float64](name string, list []T, periods int, most float64) error {
@@ -72,24 +62,12 @@ func checkList[T int | float64](name string, list []T, periods int, most float64
 			"the same length, or one value for all as in %s=[%v]", name, len(list), periods, name, list[0])
 	}
 	for i, x := range list {
-		if err := checkRange(name, float64(x), 0, most); err != nil {
+		if err := centres.CheckRange(name, float64(x), 0, most); err != nil {
 			return fmt.Errorf("%w (period %d)", err, i+1)
 		}
 	}
 	return nil
 }
-
-func checkDist(name string, d dist.Dist) error {
-	if err := dist.Check(d); err != nil {
-		return fmt.Errorf("%s: %w", name, err)
-	}
-	if p := negativeShare(d); p > maxNegative {
-		return fmt.Errorf("%s must not be negative, but %s is in %.3g%% of draws; choose another distribution or truncate it at 0", name, d, 100*p)
-	}
-	return checkRange("the mean of "+name, d.Mean(), 0, maxSeconds)
-}
-
-func negativeShare(d dist.Dist) float64 { return d.CDF(-math.SmallestNonzeroFloat64) }
 
 // checkDay reports a fault of the day as a whole.
 func (c *centre) checkDay() error {
@@ -111,8 +89,8 @@ func (c *centre) warnings() []string {
 		name string
 		d    dist.Dist
 	}{{"service", c.Service}, {"patience", c.Patience}, {"busyness", c.Busyness}} {
-		if p.d != nil && negativeShare(p.d) > 1e-6 {
-			warnings = append(warnings, fmt.Sprintf("%s is negative in %.2g%% of draws, which count as 0", p.name, 100*negativeShare(p.d)))
+		if p.d != nil && centres.NegativeShare(p.d) > 1e-6 {
+			warnings = append(warnings, fmt.Sprintf("%s is negative in %.2g%% of draws, which count as 0", p.name, 100*centres.NegativeShare(p.d)))
 		}
 	}
 	if c.Retry > 0 && c.Patience == nil && c.Balk == 0 {

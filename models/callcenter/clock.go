@@ -5,6 +5,8 @@ import (
 	"math"
 	"regexp"
 	"strconv"
+
+	"github.com/desrun/desrun/models/internal/centres"
 )
 
 const (
@@ -27,20 +29,10 @@ func (m Model) PeriodNames() []string {
 			at = math.Mod(at, fullDay)
 		}
 		if names[i] = strconv.Itoa(i + 1); allMultiples(1) {
-			names[i] = clock(at, !allMultiples(60))
+			names[i] = centres.Clock(at, !allMultiples(60))
 		}
 	}
 	return names
-}
-
-// clock writes a time after midnight, with its seconds if it has any or they are asked for.
-func clock(t float64, withSeconds bool) string {
-	s := int64(math.Round(t))
-	text := fmt.Sprintf("%02d:%02d", s/hour, s/60%60)
-	if withSeconds || s%60 != 0 {
-		text += fmt.Sprintf(":%02d", s%60)
-	}
-	return text
 }
 
 func (m *Model) setStart(text string) error {

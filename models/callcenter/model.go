@@ -8,6 +8,7 @@ import (
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/internal/planfile"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/internal/centres"
 	"github.com/desrun/desrun/randstream"
 )
 
@@ -90,7 +91,7 @@ func (m Model) Params() (model.Model, []model.Param) {
 		model.Dist("busyness", &m.Busyness, "", "factor on all of a day's calls"),
 		model.Float("threshold", &m.Threshold, "s", "wait that the service level allows"),
 		model.Floats("service_factor", &m.ServiceFactor, "", "factor on the handle time in each period"),
-		model.Text("start", func() string { return clock(m.Start, false) }, m.setStart, "time of day at which the first period begins"),
+		model.Text("start", func() string { return centres.Clock(m.Start, false) }, m.setStart, "time of day at which the first period begins"),
 		model.Text("day", m.day, m.setDay, "date or weekday to take from a file of many days, or mean"),
 		model.Text("queue", m.queue, m.setQueue, "queue to take from a file of several, or all to pool them"),
 		model.Float("lead_in", &m.LeadIn, "s", "time simulated first, on the last periods, if the centre never closes"),

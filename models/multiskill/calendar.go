@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"time"
+
+	"github.com/desrun/desrun/models/internal/centres"
 )
 
 const (
@@ -32,7 +34,7 @@ func (m Model) PeriodNames() []PeriodName {
 			at = math.Mod(at, fullDay)
 		}
 		if n.Name = strconv.Itoa(i + 1); allMultiples(1) {
-			n.Name = clock(at, !allMultiples(60))
+			n.Name = centres.Clock(at, !allMultiples(60))
 		}
 		if severalDays {
 			if n.Day = fmt.Sprint("day", m.dayOf(i)+1); m.dayOf(i) < len(m.Days) {
@@ -64,15 +66,6 @@ func (m Model) periodCount() (n int) {
 
 // inPeriod returns a list's value for period i.
 func inPeriod[T int | float64](list []T, i int) T { return list[min(i, len(list)-1)] }
-
-// clock writes a time after midnight, with its seconds if it has any or they are asked for.
-func clock(t float64, withSeconds bool) string {
-	s := int64(math.Round(t))
-	if withSeconds || s%60 != 0 {
-		return fmt.Sprintf("%02d:%02d:%02d", s/hour, s/60%60, s%60)
-	}
-	return fmt.Sprintf("%02d:%02d", s/hour, s/60%60)
-}
 
 func (m *Model) setStart(text string) error {
 	for _, layout := range []string{"15:04", time.TimeOnly} {

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/internal/suggest"
 	"github.com/desrun/desrun/internal/textutil"
+	"github.com/desrun/desrun/models/internal/centres"
 )
 
 // Limits, well above real use.
@@ -21,13 +21,10 @@ const (
 	maxAgents    = 1_000_000
 	maxCalls     = 1e7 // expected in a run
 	maxCallsOnce = 1e8 // expected in one run, given its busyness
-	maxSeconds   = 1e12
 	minPositive  = 1e-6
 	maxFactor    = 1e6
 	maxAtOnce    = 100 // calls of one agent
 	maxName      = 100
-	// A normal distribution is a fair model of a time while few of its draws are negative.
-	maxNegative = 0.01
 )
 
 // check reports the first fault of a model whose defaults are filled in.
@@ -40,14 +37,14 @@ func (m Model) check() error {
 	if n > maxPeriods || n*len(queues) > maxCells {
 		return fmt.Errorf("there are %d periods of %d queues, and the limits are %d periods and %d in all; use longer periods", n, len(queues), maxPeriods, maxCells)
 	}
-	err := cmp.Or(checkRange("period", m.Period, minPositive, maxSeconds), checkRange("threshold", m.Threshold, 0, maxSeconds),
-		checkRange("start", m.Start, 0, maxSeconds), checkDist("busyness", m.Busyness))
+	err := cmp.Or(centres.CheckRange("period", m.Period, minPositive, centres.MaxSeconds), centres.CheckRange("threshold", m.Threshold, 0, centres.MaxSeconds),
+		centres.CheckRange("start", m.Start, 0, centres.MaxSeconds), checkDist("busyness", m.Busyness))
 	if fault := checkWord(m.Opening, openingAuto, openingEmpty, openingRepeat); err == nil && fault != nil {
 		err = fmt.Errorf("opening: %w", fault)
 	}
 	for _, q := range m.Queues {
 		err = cmp.Or(err, checkList("calls."+q.Name, q.Calls, n, maxCalls), checkList("period_factor."+q.Name, q.PeriodFactor, n, maxFactor),
-			checkDist("service."+q.Name, q.Service), checkRange("balk."+q.Name, q.Balk, 0, 1), checkRange("threshold."+q.Name, q.Threshold, 0, maxSeconds))
+			checkDist("service."+q.Name, q.Service), centres.CheckRange("balk."+q.Name, q.Balk, 0, 1), centres.CheckRange("threshold."+q.Name, q.Threshold, 0, centres.MaxSeconds))
 		if q.Patience != nil {
 			err = cmp.Or(err, checkDist("patience."+q.Name, q.Patience))
 		}
@@ -57,8 +54,8 @@ func (m Model) check() error {
 		if len(g.Agents) == 0 {
 			err = cmp.Or(err, fmt.Errorf("group %q has no agents; give them with --set agents.%s=N or a list by period, or let `desrun staff` find them", g.Name, g.Name))
 		}
-		err = cmp.Or(err, checkList("agents."+g.Name, g.Agents, n, maxAgents), checkRange("concurrency."+g.Name, g.Concurrency, 1, maxAtOnce),
-			checkRange("service_factor."+g.Name, g.ServiceFactor, minPositive, maxFactor), checkRange("cost."+g.Name, g.Cost, minPositive, maxSeconds))
+		err = cmp.Or(err, checkList("agents."+g.Name, g.Agents, n, maxAgents), centres.CheckRange("concurrency."+g.Name, g.Concurrency, 1, maxAtOnce),
+			centres.CheckRange("service_factor."+g.Name, g.ServiceFactor, minPositive, maxFactor), centres.CheckRange("cost."+g.Name, g.Cost, minPositive, centres.MaxSeconds))
 	}
 	return err
 }
@@ -118,7 +115,7 @@ func (m Model) checkRoutes(queues, groups []string) error {
 			return fmt.Errorf("overflow.%s has %d delays for %d groups; give one for each, and 0 for none", q.Name, len(q.Overflow), len(q.Groups))
 		}
 		for _, delay := range q.Overflow {
-			if err := checkRange("overflow."+q.Name, delay, 0, maxSeconds); err != nil {
+			if err := centres.CheckRange("overflow."+q.Name, delay, 0, centres.MaxSeconds); err != nil {
 				return err
 			}
 		}
@@ -150,19 +147,12 @@ func checkWord(word string, allowed ...string) error {
 	return fmt.Errorf("%s is not allowed; write %s", textutil.Quote(word), strings.Join(allowed, " or "))
 }
 
-func checkRange(name string, x, least, most float64) error {
-	if x >= least && x <= most {
-		return nil
-	}
-	return fmt.Errorf("%s must be from %g to %g, not %g", name, least, most, x)
-}
-
 func checkList[T int | float64](name string, list []T, periods int, most float64) error {
 	if len(list) != 1 && len(list) != max(1, periods) {
 		return fmt.Errorf("%s has %d periods where %d are needed; give all lists the same length, or one value for every period", name, len(list), max(1, periods))
 	}
 	for i, x := range list {
-		if err := checkRange(name, float64(x), 0, most); err != nil {
+		if err := centres.CheckRange(name, float64(x), 0, most); err != nil {
 			return fmt.Errorf("%w (period %d)", err, i+1)
 		}
 	}
@@ -173,21 +163,13 @@ func checkDist(name string, d dist.Dist) error {
 	if d == nil {
 		return errors.New(name + ` is missing; give a distribution such as "exp(mean=240)"`)
 	}
-	if err := dist.Check(d); err != nil {
-		return fmt.Errorf("%s: %w", name, err)
-	}
-	if p := negativeShare(d); p > maxNegative {
-		return fmt.Errorf("%s must not be negative, but %s is in %.3g%% of draws; choose another distribution or truncate it at 0", name, d, 100*p)
-	}
-	return checkRange("the mean of "+name, d.Mean(), 0, maxSeconds)
+	return centres.CheckDist(name, d)
 }
-
-func negativeShare(d dist.Dist) float64 { return d.CDF(-math.SmallestNonzeroFloat64) }
 
 func (m Model) negativeDraws() (warnings []string) {
 	check := func(name string, d dist.Dist) {
-		if d != nil && negativeShare(d) > 1e-6 {
-			warnings = append(warnings, fmt.Sprintf("%s is negative in %.2g%% of draws, which count as 0", name, 100*negativeShare(d)))
+		if d != nil && centres.NegativeShare(d) > 1e-6 {
+			warnings = append(warnings, fmt.Sprintf("%s is negative in %.2g%% of draws, which count as 0", name, 100*centres.NegativeShare(d)))
 		}
 	}
 	check("busyness", m.Busyness)

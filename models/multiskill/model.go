@@ -6,6 +6,7 @@ import (
 	"github.com/desrun/desrun/dist"
 	"github.com/desrun/desrun/internal/planfile"
 	"github.com/desrun/desrun/model"
+	"github.com/desrun/desrun/models/internal/centres"
 	"github.com/desrun/desrun/randstream"
 )
 
@@ -104,7 +105,7 @@ func (m Model) Params() (model.Model, []model.Param) {
 		model.Float("period", &m.Period, "s", "length of a period"),
 		model.Float("threshold", &m.Threshold, "s", "wait that the service level allows"),
 		model.Dist("busyness", &m.Busyness, "", "factor on all of a day's calls"),
-		model.Text("start", func() string { return clock(m.Start, false) }, m.setStart, "time of day at which the first period begins"),
+		model.Text("start", func() string { return centres.Clock(m.Start, false) }, m.setStart, "time of day at which the first period begins"),
 		model.Choice("opening", &m.Opening, "empty, or repeat to start as the last periods leave it; auto repeats a round-the-clock centre", openingAuto, openingEmpty, openingRepeat),
 		model.Text("pooled", m.pooled, m.setPooled, "yes if one group serves all of a table's queues, no for a group each, or auto"),
 		model.InputFile("groups", &m.origin.groups, m.loadGroups, "table of name, queues and optionally agents, pick, service_factor and cost"),

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/desrun/desrun/models/internal/centres"
+
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/desrun/desrun/dist"
@@ -193,14 +195,14 @@ func (v *values) positive(place string, x *float64) float64 {
 	if x == nil {
 		return 1
 	}
-	v.note(place, checkRange("it", *x, minPositive, maxSeconds))
+	v.note(place, centres.CheckRange("it", *x, minPositive, centres.MaxSeconds))
 	return *x
 }
 
 // WriteTOML writes m as a file that [Model.Load] reads back exactly.
 func (m Model) WriteTOML(w io.Writer) error {
 	m = m.Filled()
-	f := centreFile{Version: fileVersion, Start: clock(m.Start, false), Period: m.Period, Threshold: &m.Threshold, Busyness: fmt.Sprint(m.Busyness), Days: m.Days}
+	f := centreFile{Version: fileVersion, Start: centres.Clock(m.Start, false), Period: m.Period, Threshold: &m.Threshold, Busyness: fmt.Sprint(m.Busyness), Days: m.Days}
 	f.SameBusyness = m.SameBusyness
 	if m.Opening != openingAuto {
 		f.Opening = m.Opening
